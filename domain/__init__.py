@@ -1,0 +1,1 @@
+"""Events, aggregates and the calculation. Nothing here does I/O or reads the clock."""
