@@ -1,0 +1,1 @@
+"""Oversight of an index: reviews, complaints and notes."""

@@ -1,0 +1,1 @@
+"""Leveraged bond futures. Section numbers are those of the leveraged bond futures rulebook."""
