@@ -8,16 +8,14 @@ from ledger.intake.dates import is_date
 from ledger.intake.findings import UnreadableError, quoted, some
 from ledger.intake.headers import Column
 from ledger.intake.instruments import Instruments
-from ledger.intake.numerals import CURRENCIES
+from ledger.intake.numerals import CURRENCIES, is_blank
+from ledger.intake.roles import naming_column, split_compound_titles, spot_tickers
 from ledger.intake.tables import Block, Table
-from ledger.intake.vocabulary import folded, meaning_of, role_of
+from ledger.intake.vocabulary import folded, role_of
 
 _MAIN = ("close", "price", "rate", "value")
 _FURTHER = ("bid", "ask", "volume", "market_cap")
 _SERIES_KEY = re.compile(r"\(([\w-]+(?:\.[\w-]+){2,})\)$")
-_FIELD_WORD = r"(?i:adj[ ._]?close|adjusted|close|open|high|low|volume|bid|ask)"
-_TICKER = r"[\^.]?[A-Z0-9][-A-Z0-9.=]*"
-_COMPOUND = re.compile(rf"(?P<a>{_TICKER})[ ._:-]+(?P<f>{_FIELD_WORD})|(?P<g>{_FIELD_WORD})[ _:-]+(?P<b>{_TICKER})")
 _ROUNDED = re.compile(r"[0-9] ?([KMB]|Mio\.?|Mrd\.?|Tsd\.?)$")
 
 
@@ -44,8 +42,9 @@ class Choice:
         self._instruments = instruments
         self._settings = table.settings
         self._may_rename = may_rename
-        self._compound_names = self._split_compound_titles()
-        self.naming = self._naming_column()
+        spot_tickers(table)
+        self._compound_names = split_compound_titles(table)
+        self.naming = naming_column(table, instruments)
         self._wanted: str | None = None
         self.takes = self._named(self._narrowed(self._chosen()))
         self._sole = self._sole_name() if self.naming else None
@@ -65,24 +64,6 @@ class Choice:
                 yield block, [self._sole] * len(block.lines)
             elif block.lines:
                 yield block, self._instruments.take_all(block.lines, block.cells[self.naming.position])
-
-    def _split_compound_titles(self) -> dict[int, str]:
-        """Titles such as `SAP.Close` hold an instrument and a field."""
-        names = {}
-        for column in self.table.columns:
-            if column.meaning is None and (match := _COMPOUND.fullmatch(column.title[:80])):
-                column.meaning = meaning_of(match["f"] or match["g"])
-                names[column.position] = match["a"] or match["b"]
-        return names
-
-    def _naming_column(self) -> Column | None:
-        for column in self.table.columns:
-            if column.role == "instrument" and column.has_numbers:
-                is_counter = column.values[:2] in (["0", "1"], ["1", "2"], ["0"])
-                if is_counter or any(re.fullmatch(r"[0-9.,]+[.,][0-9]+", cell) for cell in column.values):
-                    column.meaning = meaning_of("row" if is_counter else "value")
-        named = self.table.only("instrument") or self.table.only("name")
-        return named if named and (named.role == "instrument" or not named.has_numbers) else None
 
     def _chosen(self) -> list[Take]:
         wanted = self._settings.column
@@ -143,18 +124,17 @@ class Choice:
         """A table in which each column is a series of its own."""
         candidates = self._candidates()
         titled = [column for column in candidates if column.role in ("range", "adjusted", "volume")]
-        is_ticker = len(titled) == 1 and titled[0].title.isupper() and len(candidates) > 3  # such as LOW
         columns = [
             column
             for column in candidates
-            if (column.role is None or (is_ticker and column in titled))
+            if column.role is None
             and (column.has_numbers or (any(column.labels) and not column.values))
             and not all(map(is_date, column.values or [""]))
             and (any(column.labels) or column.position > (self.table.header.anchor or 0))
         ]
         if not any(column.has_numbers for column in candidates) and not columns:
             raise UnreadableError("no column holds numbers. Check the header, --separator and --columns.")
-        if not columns or (titled and not is_ticker) or (self.naming and not self._settings.field):
+        if not columns or titled or (self.naming and not self._settings.field):
             raise UnreadableError(
                 f"no column is titled close, price or rate. Pass --column with one of: {self._offer()}."
             )
@@ -191,7 +171,9 @@ class Choice:
             names = [_key_in(name) for name in names]
             is_distinct = len({(name, column.role) for name, column in zip(names, columns, strict=True)}) == len(names)
             if all(names) and is_distinct and (is_key or not has_fields or not any(map(role_of, names))):
-                options.append((not is_key, any(" " in name for name in names), at, names))
+                are_codes = len(names) > 1 and all(name.isupper() and " " not in name for name in names)
+                if is_key or at == 0 or not any(map(_is_unit, names)):
+                    options.append((not is_key, not are_codes, at, names))
         return min(options)[-1] if options else None
 
     def _names_among_all(self, takes: list[Take]) -> list[str] | None:
@@ -264,6 +246,10 @@ class Choice:
 
 def rows_of(block: Block, positions: list[int]) -> Block:
     return Block([block.lines[at] for at in positions], [[cells[at] for at in positions] for cells in block.cells])
+
+
+def _is_unit(label: str) -> bool:
+    return is_blank(label) or label[0] in "([%" or label[:3].upper() in CURRENCIES
 
 
 def _key_in(title: str) -> str:

@@ -27,6 +27,7 @@ _CLOCK = re.compile(
 _PACKED = re.compile(rf"(\d{{8}})[t ](\d\d)(\d\d)(\d\d)[.,]?(\d{{1,9}})?()(z|{_OFFSET})?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-./ ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _COUNT = re.compile(r"(\d{5}(?:[.,]\d+)?)|(\d{9,10}(?:\.\d{1,9})?|\d{12,13}|\d{16}|\d{19})", re.ASCII)
+_WEEKDAY = re.compile(r"([a-z]+)[.,]* ")
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "den", "r"}
 
 
@@ -52,6 +53,8 @@ def spelling_of(cell: str) -> Spelling | None:
         text, clock = match[1], match.groups("")[1:]
     elif match := _CLOCK.search(text):
         text, clock = text[: match.start()], match.groups("")
+    if (match := _WEEKDAY.match(text)) and match[1] in WEEKDAYS:
+        text = text[match.end() :]
     if match := _NUMERIC.fullmatch(text):
         first, mark, second, third = match.groups()
         parts = (first, second, third)
@@ -69,8 +72,6 @@ def spelling_of(cell: str) -> Spelling | None:
 
 def _with_month_name(text: str, clock: tuple[str, ...] | None) -> Spelling | None:
     words = [word for word in re.findall(r"[0-9]+|[^\W0-9_]+|[^-\s.,/']", text) if word not in _FILLERS]
-    if len(words) == 4 and folded(words[0]) in WEEKDAYS:
-        del words[0]
     numbers = [word for word in words if word.isascii() and word.isdigit()]
     months = [MONTHS[name] for word in words if word.isalpha() and (name := folded(word)) in MONTHS]
     if len(words) != 3 or len(numbers) != 2 or not months:

@@ -66,7 +66,11 @@ def _score(lines: list[str], separator: str) -> tuple[int, int]:
         rows = [row for line in lines if len(row := line.split(separator, 40)) > 1]
     if separator == SPACES:
         rows = [row for row in rows if not any(re.search(r"[;|]|[^0-9],|,.*,", cell) for cell in row)]
-    return sum(any(is_date(cell) or role_of(cell) for cell in row[:40]) for row in rows), len(rows)
+    return sum(any(map(_is_telling, row[:40])) for row in rows), len(rows)
+
+
+def _is_telling(cell: str) -> bool:
+    return not re.search(r"[\t;|]", cell) and bool(is_date(cell) or role_of(cell))
 
 
 def _batches(lines: Iterable[str], separator: str) -> Iterator[Batch]:

@@ -12,7 +12,8 @@ Row: TypeAlias = list[str]
 Batch: TypeAlias = tuple[Sequence[int], list[Row]]
 """Line numbers, and the rows that begin on them."""
 
-BATCH_ROWS = 2_000
+# Measured: larger batches wake the garbage collector and leave the processor's cache.
+BATCH_ROWS = 250
 
 
 @dataclass

@@ -78,14 +78,21 @@ def upright(grid: Grid, head: Head) -> Grid:
     dated = [at for at, (_, row) in enumerate(head) if any(map(is_date, row[:40]))]
     for at in dated[:20]:
         line, row = head[at]
-        across = [position for position, cell in enumerate(row) if is_date(cell) and not is_number(cell)]
-        below = [cell for _, later in head[at + 1 : at + 9] for p in across[:40] if (cell := _cell(later, p))]
-        if not (across and across[0] and any(map(is_number, below))) or any(map(is_date, below)):
+        across = [position for position, cell in enumerate(row) if is_date(cell)]
+        if not across or across[0] == 0 or any(is_number(cell) and not is_date(cell) for cell in row):
             continue
-        alone = len(across) > 1 or (at == 0 and dated == [0] and role_of(row[0]) in (None, "instrument", *_WHEN))
-        if alone and len(across) >= sum(later > at for later in dated) and not any(map(is_number, row[: across[0]])):
+        series = [later for _, later in head[at + 1 :] if any(is_number(_cell(later, p)) for p in across[:40])]
+        if not series or any(map(_has_date, series)):
+            continue
+        is_last = not any(_has_date(later) for _, later in head[at + 1 :])
+        if len(across) > 1 or (is_last and (not row[0] or role_of(row[0]) in ("instrument", "name", *_WHEN))):
             return _turned(grid, line, across[0])
     return grid
+
+
+def _has_date(row: Row) -> bool:
+    """Among numbers, only the first cell is taken for a date such as 20240131."""
+    return is_date(row[0]) or any(is_date(cell) and not is_number(cell) for cell in row[:40])
 
 
 def _turned(grid: Grid, date_line: int, first_date: int) -> Grid:
@@ -188,10 +195,9 @@ def _first_data_row(head: Head, anchor: int) -> int:
 def _header(rows: Head, head: Head, start: int, anchor: int | None) -> Header:
     data = [row for _, row in head[start:] if anchor is None or resembles_date(_cell(row, anchor))]
     width = max((_extent(row) for _, row in rows), default=0)
-    if not rows or not role_of(_cell(rows[0][1], anchor or 0)):
-        # Without a row of titles, the first rows of data say how wide the table is.
-        extents = Counter(map(len, data)).most_common(1)
-        width = width if width > 1 else extents[0][0] if extents else 0
+    usual = next((length for length, _ in Counter(map(len, data)).most_common(1)), 0)
+    # Notes above may be wider than the table. Without a header, the rows of data say how wide it is.
+    width = max(_extent(rows[0][1]), min(width, usual)) if rows else usual
     width = max(width, (anchor or 0) + 1)
     naming = [row for at, (_, row) in enumerate(rows) if at == 0 or not _is_remark(row, anchor)]
     columns = []
@@ -228,7 +234,7 @@ def _meaning_in_another_row(rows: list[Row], position: int) -> Meaning | None:
 
 def _is_often_empty(data: list[Row], position: int) -> bool:
     cells = [row[position] for row in data if position < len(row)]
-    return not cells or not all(cells) or not any(map(is_number, cells))
+    return (not all(cells) or not any(map(is_number, cells))) if cells else len(data) > 1
 
 
 def _cell(row: Row, position: int) -> str:

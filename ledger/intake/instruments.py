@@ -13,6 +13,9 @@ _MONTH_CODES = "FGHJKMNQUVXZ"
 _CONTRACT = re.compile(rf"([A-Z0-9]+?)[ _]?([{_MONTH_CODES}])[ _]?([0-9]{{4}}|[0-9]{{1,2}})")
 # Understood before any definition names them, so that the order of `define` and `import` does not matter.
 _COMMON_ROOTS = frozenset({"FGBL", "FGBM", "FGBS", "FGBX", "FOAT", "FBTP", "SI", "GC"})
+RATE_NAME = re.compile(
+    r"(?i)(?<![a-z])(ecbestr[a-z]*|estr|€str|eonia|euribor|libor|sofr|sonia|saron|effr|dff|fedfunds)(?![a-z])"
+)
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 
@@ -47,6 +50,13 @@ class Instruments:
         except ValueError:
             return trimmed(one).casefold() == trimmed(other).casefold()
 
+    def is_familiar(self, written: str) -> bool:
+        """Whether this is plainly an instrument's name, whatever the title of its column."""
+        name = written.upper()
+        return name in self._any_case or bool(
+            RATE_NAME.fullmatch(name) or (_ISIN.fullmatch(name) and name[-4:].isdigit())
+        )
+
     def take(self, written: str, line: int = 0) -> str | None:
         """The ledger's name for an instrument that is about to be recorded; None if there is a problem."""
         if written not in self._read:
@@ -79,7 +89,10 @@ class Instruments:
             self._renamed[written] = f"{written} as {name}"
             if len(self._renamed) <= 20:
                 self._findings.reading["names"] = some(self._renamed.values(), 20)
-        if (other := self._spellings.setdefault(name.upper(), name)) != name:
+        other = self._spellings.setdefault(name.upper().rstrip("."), name)
+        if other.upper() != name.upper():  # BP. in London is not BP in New York
+            self._findings.warn(f"{quoted(name)} and {quoted(other)} were taken as two instruments.", line)
+        elif other != name:
             self._findings.problem(line, f"{quoted(name)} and {quoted(other)} differ in letter case only. Use one.")
         if _ISIN.fullmatch(name) and sum(map(str.isdigit, name)) >= 3:
             from stdnum import isin

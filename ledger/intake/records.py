@@ -113,9 +113,10 @@ class RecordReader:
                     read[role] = [self._text(line, role, cell) for line, cell in zip(block.lines, cells, strict=True)]
             for at, (line, name) in enumerate(zip(block.lines, self._names(block), strict=True)):
                 terms = {role: value for role, values in read.items() if (value := values[at]) is not None}
-                if name and all(role in terms or is_blank(cells[at]) for role, cells in written.items()):
-                    if self._note_currency(line, terms, written["value"][at] if "value" in terms else ""):
-                        yield line, name, terms
+                is_read = all(role in terms or is_blank(cells[at]) for role, cells in written.items())
+                value_cell = written["value"][at] if "value" in terms else ""
+                if name and is_read and self._note_currency(line, terms, value_cell):
+                    yield line, name, terms
         for role, column in numbers.items():
             if role != "value" and column.units:
                 unit, line = next(iter(column.units.items()))
@@ -186,7 +187,7 @@ class RecordReader:
             self._findings.problem(line, f"the {role} {quoted(text)} holds a control character. Remove it.")
         elif role in ("country", "currency"):
             # NA is Namibia.
-            return None if is_blank(text) and text != "NA" else unicodedata.normalize("NFKC", text).upper()
+            return None if is_blank(text) and text.upper() != "NA" else unicodedata.normalize("NFKC", text).upper()
         elif not is_blank(text):
             return text
         return None

@@ -10,13 +10,11 @@ from domain.facts import SERIES, SERIES_FIELDS, Facts, stream_of
 from ledger.intake.choosing import Choice, Take, rows_of
 from ledger.intake.findings import UnreadableError, quoted, some
 from ledger.intake.formats import Dates, Marks, Numbers
+from ledger.intake.instruments import RATE_NAME
 from ledger.intake.options import KnownSeries
 from ledger.intake.vocabulary import role_of
 
-_RATE_NAME = re.compile(
-    r"(?i)(?<![a-z])(ecbestr[a-z]*|estr|€str|eonia|euribor|libor|sofr|sonia|saron|effr|dff|fedfunds)(?![a-z])"
-    r"|^[0-9]{1,2}[wm]$"
-)
+_TENOR = re.compile("(?i)[0-9]{1,2}[wm]")
 _PERCENT = re.compile(r"(?i)^%|\(%\)|\bin %|\b(per ?cent|prozent|pourcent)")
 _NEVER_SCALED = ("volume", "market_cap")
 
@@ -133,6 +131,7 @@ class SeriesReader:
             return known or ("rate" if take.role == "rate" or has_percent_signs else "close")
         if has_percent_signs or any(map(_PERCENT.search, take.column.labels)):
             return "rate"
-        guess = "rate" if any(map(_RATE_NAME.search, [name, take.column.title])) else "close"
+        names = (name, take.source)
+        guess = "rate" if any(map(RATE_NAME.search, names)) or any(map(_TENOR.fullmatch, names)) else "close"
         self._guessed[guess].append(name)
         return guess

@@ -1,5 +1,6 @@
 """Values typed on the command line and definitions saved by any editor, read by the same rules as files."""
 
+import re
 import unicodedata
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -50,6 +51,9 @@ def decode_text(content: bytes, name: str) -> str:
     if encoding.basis == "guessed":
         raise RefusedError(f"{name}: the encoding is neither UTF-8 nor Western European. Save the file as UTF-8.")
     text = content.decode(encoding.codec).replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a manual may bring its code fence along. Blank lines keep the numbers of the others.
+    if fenced := re.fullmatch(r"(\s*)```\w*(\n.*\n)```\s*", text, re.DOTALL):
+        text = fenced[1] + fenced[2]
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
 
 

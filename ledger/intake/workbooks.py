@@ -43,7 +43,9 @@ def _sheets(content: bytes) -> dict[str, list[Row]]:
         done = subprocess.run(command, input=content, capture_output=True, timeout=limits.SHEET_SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise too_large from None
-    if done.returncode == sheet_process.TOO_LARGE or b"memory allocation" in done.stderr:
+    if done.returncode == sheet_process.TOO_LARGE or re.search(
+        rb"memory allocation|MemoryError|limit exceeded", done.stderr
+    ):
         raise too_large
     if done.returncode:
         raise UnreadableError("the workbook is damaged or has a password. Save it again, without one.")
