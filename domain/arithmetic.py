@@ -22,6 +22,8 @@ def _context(digits: int, rounding: str) -> Context:
 
 
 _WORKING = _context(38, ROUND_HALF_EVEN)
+EXACT = _context(100, ROUND_HALF_EVEN)
+"""Wide enough that sums and products of working figures lose no digit."""
 _drop_guard_digits = _context(30, ROUND_HALF_EVEN).plus
 _quantize = _context(60, ROUND_HALF_UP).quantize
 _shown = _context(15, ROUND_HALF_UP).normalize

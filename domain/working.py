@@ -97,3 +97,9 @@ class Working:
         self.section, self.formula, self.numbers = section, "Index(start) = base", figure(self.inputs.definition.base)
         self.term("base", "the level at the start, from the definition", self.inputs.definition.base, section)
         return self
+
+    def disrupted(self, section: str, reason: str) -> "Working":
+        """For an instant on a day without a level."""
+        self.section, self.formula = section, "No level is given on a disrupted day"
+        self.notes.append(reason)
+        return self
