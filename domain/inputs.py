@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from domain import flags
 from domain.arithmetic import HUNDRED, ZERO, plain
-from domain.calendars import UNDERLYING, Days, closed_by_rule
+from domain.calendars import UNDERLYING, WEEKDAYS, Days, OutOfDaysError, closed_by_rule, open_days
 from domain.corporate_actions import Adjustment, adjustments
 from domain.decisions import PriceSet
 from domain.errors import StopError, WaitingError
@@ -107,9 +107,15 @@ class Feed:
 
     @cached_property
     def tape(self) -> "Tape | None":
+        return self._tape_from(self._inputs.since)
+
+    def tape_since(self, day: date) -> "Tape | None":
+        """After a long disruption, the last close can lie before the days that `tape` covers."""
+        return self.tape if day >= self._inputs.since else self._tape_from(day)
+
+    def _tape_from(self, day: date) -> "Tape | None":
         version = self._inputs.definition.versions[0]
-        since = instant_on(self._inputs.since, version.close_time, version.zone) - DAY
-        return self._inputs.market.tape(self.instrument, since)
+        return self._inputs.market.tape(self.instrument, instant_on(day, version.close_time, version.zone) - DAY)
 
     def closes_since(self, since: date) -> Mapping[date, Decimal]:
         closes = self._inputs.market.values(self.instrument, "close", since)
@@ -191,7 +197,15 @@ class Funding:
     def on(self, day: date) -> Fixing:
         if self._name is None:
             return self._none
-        needed = self._before(day, self._lag)
+        try:
+            needed = self._before(day, self._lag)
+        except OutOfDaysError:
+            if self._inputs.definition.calendar != UNDERLYING:
+                raise
+            raise StopError(
+                f"The rate for {day} is that of {count(self._lag, 'calculation day')} before, and the underlying has "
+                "no close that early. Import earlier closes, or name a calendar in the definition."
+            ) from None
         quoted = self._fixings.get(needed)
         if quoted is None:
             return self._latest(self._name, needed, day)
@@ -208,9 +222,16 @@ class Funding:
         if found is None:
             raise nothing_recorded(name, "rate", needed)
         limit = inputs.max_stale_days(day)
-        if found < needed and found < inputs.days.before(needed, limit):
+        if found < needed and found < self._oldest(needed, limit):
             raise StopError(
                 f"{name} has had no fixing since {found}, and a rate is carried for at most {count(limit, 'day')}. "
                 f"Import its fixing for {needed}, or amend the rules to another rate."
             )
         return Fixing(fixings[found] / HUNDRED + self._spread, fixings[found], found, carried=found < needed)
+
+    def _oldest(self, needed: date, limit: int) -> date:
+        """The earliest day whose fixing may still be carried. Before the calendar's first day, weekdays count."""
+        try:
+            return self._before(needed, limit)
+        except OutOfDaysError:
+            return Days(WEEKDAYS, lambda year: open_days(year, {}, ()), range(1, 10_000)).before(needed, limit)

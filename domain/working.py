@@ -72,6 +72,12 @@ class Working:
         else:
             self.cite_value(role, instrument, "close", price.day, price.carried > 0)
 
+    def close(self, symbol: str, instrument: str, day: date, price: Price, section: str) -> None:
+        """The price that the index used for a day's close."""
+        carried = f": missing, so the price is carried from {price.day}" if price.carried else ""
+        self.term(symbol, f"{instrument} at the close of {day}{carried}", price.value, section)
+        self.cite_close(symbol, instrument, price)
+
     def cite_tick(self, role: str, instrument: str, at: int) -> None:
         self.cite(role, stream_of(TICKS, instrument), "price", at)
 

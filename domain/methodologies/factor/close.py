@@ -59,11 +59,11 @@ class Factor(Methodology[FactorRules, FactorState, FactorTerms]):
     def _opening(self, state: FactorState) -> tuple[FactorState, Price]:
         """The state under the rules in force, and the previous close of its asset."""
         if self._amended and state.day < self.version.effective:
-            asset, roll_day = self._asset_after(state.day)
             if state.named != self._named:
+                asset, roll_day = self._asset_after(state.day)
                 state = replace(state, asset=asset, price=None, named=self._named, roll_day=roll_day)
-            elif roll_day and state.roll_day and asset >= state.asset:  # the roll may be due sooner or later
-                state = replace(state, roll_day=roll_day if asset == state.asset else state.day)
+            elif self._rolls and state.roll_day:  # the roll may be due sooner or later
+                state = replace(state, roll_day=self._rolls.roll_day(state.asset))
         return state, state.price or self.feeds[state.asset].first_close(state.day, self.rules.withholding)
 
     def step(self, state: FactorState, day: date) -> FactorStep:
@@ -76,7 +76,7 @@ class Factor(Methodology[FactorRules, FactorState, FactorTerms]):
 
         base, reference, days = state.level, previous_close.value, (day - state.day).days
         moves: Sequence[Adjustment | Reset] = ()
-        if feed.actions or (self._has_live_hours and feed.tape):
+        if feed.actions or (self._has_live_hours and feed.tape_since(state.day)):
             period = Period(self, state, previous_close, day)
             period.replay()
             period.open(day)
@@ -164,4 +164,6 @@ class Factor(Methodology[FactorRules, FactorState, FactorTerms]):
         return [Holding(state.asset, self.rules.leverage * state.level / price.value, price.value, self.rules.leverage)]
 
     def upcoming(self, state: FactorState | None, after: date, through: date) -> Iterable[Happening]:
-        return self._rolls.between(after, through) if self._rolls and (state is None or state.roll_day) else ()
+        if self._rolls is None or (state and state.roll_day is None):
+            return ()
+        return self._rolls.between(after, through, state.asset if state else None)

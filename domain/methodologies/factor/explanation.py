@@ -38,8 +38,7 @@ def explain_terms(factor: "Factor", terms: FactorTerms) -> Working:
 
     if terms.moves:
         working.term("close level", f"the level of {before.day}", before.level, "2.3")
-        working.term("close price", f"{asset} at the close of {before.day}", terms.previous_close.value, "2.3")
-    working.cite_close("close price" if terms.moves else "P(t−1)", asset, terms.previous_close)
+        working.close("close price", asset, before.day, terms.previous_close, "2.3")
     resets = 0
     for move in terms.moves:
         if isinstance(move, Reset):
@@ -48,13 +47,15 @@ def explain_terms(factor: "Factor", terms: FactorTerms) -> Working:
         else:
             working.adjustment("P(t−1)", asset, move, "2.5" if move.actions[0].action.endswith("dividend") else "2.6")
 
-    reference = "the reference price" if terms.moves else f"{asset} at the close of {before.day}"
     working.term(
         "Index(t−1)", "the level at the last reset" if resets else f"the level of {before.day}", leg.base, "2.1"
     )
     working.term("F", "leverage", rules.leverage, "2.1")
     working.term("P(t)", f"{asset} {'at the close' if terms.close else 'now'}", leg.price, "1.4")
-    working.term("P(t−1)", reference, leg.reference, "2.1")
+    if terms.moves:
+        working.term("P(t−1)", "the reference price", leg.reference, "2.1")
+    else:
+        working.close("P(t−1)", asset, before.day, terms.previous_close, "2.1")
     working.rate("I", rules, leg.fixing, "2.1")
     working.term("c", "borrowing fee a year", rules.borrow_fee, "2.1")
     working.term("d", "zero after a reset" if resets else f"calendar days since {before.day}", leg.days, "2.1")
@@ -89,8 +90,10 @@ def _explain_reset(working: Working, factor: "Factor", asset: str, reset: Reset,
     working.term(f"trigger {number}", f"the tick of {at}, {beyond}", reset.trigger_price, "2.4")
     working.cite_tick(f"trigger {number}", asset, reset.triggered_at)
     served = "the next tick" if reset.adjusted_at else "the close, as no tick followed"
-    meaning = f"the formula at {served}, {figure(leg.price)}, chained like a close"
-    working.term(symbol, meaning, reset.level, "2.4", numbers=_numbers(rules, leg))
+    chained = "rounded" if factor.chains_rounded else "chained"
+    meaning = f"the formula at {served}, {figure(leg.price)}, {chained} like a close"
+    numbers = _numbers(rules, leg) if leg.result >= 0 else f"max(0, {_numbers(rules, leg)})"
+    working.term(symbol, meaning, reset.level, "2.4", numbers=numbers)
     if reset.adjusted_at:
         working.cite_tick(symbol, asset, reset.adjusted_at)
     if rules.rate and leg.fixing.day and leg.days:

@@ -22,6 +22,7 @@ class Period:
     def __init__(self, factor: "Factor", state: FactorState, previous_close: Price, day: date) -> None:
         self._factor, self._rules, self._feed = factor, factor.rules, factor.feeds[state.asset]
         self._state, self._previous_close, self._day = state, previous_close, day
+        self._disruption = factor.disruption(day, state.asset)
         self.instruments = [state.asset]
         self.base, self.reference = state.level, previous_close.value
         self.moves: list[Adjustment | Reset] = []
@@ -39,7 +40,7 @@ class Period:
 
     def replay(self) -> None:
         """Feeds the recorded ticks, but for hours in which none can trigger."""
-        if tape := self._feed.tape:
+        if tape := self._feed.tape_since(self._state.day):
             for window in self.windows:
                 self.open(window.day)
                 if self._trigger or tape.may_leave(window, *self._barriers):
@@ -57,7 +58,12 @@ class Period:
                     self._last = self._last[0], self._feed.adjustments(self._last[1], *span)[-1].after
             self._adjusted_through = day
 
+    def _withheld(self, window: Window) -> str | None:
+        return self._disruption if window.day == self._day else None
+
     def tick(self, window: Window, at: int, instrument: str, price: Decimal) -> None:
+        if self._withheld(window):
+            return
         if price <= 0:
             raise self._feed.not_positive(price, moment(at).isoformat())
         self.open(window.day)
@@ -71,7 +77,7 @@ class Period:
         """If a tick has triggered, this price is the adjustment price: the result is chained like a close."""
         if self._trigger:
             leg = self._leg(day, price)
-            _, self.base = self._factor.rounded(max(leg.result, ZERO))
+            _, self.base = self._factor.rounded(max(ZERO, leg.result))
             self.moves.append(Reset(*self._trigger, at, leg, self.base))
             self._trigger, self.was_reset = None, True
             self._refer_to(price)
@@ -90,13 +96,17 @@ class Period:
         return self._leg(window.day, self._last[1] if self._last else self.reference)
 
     def glimpse(self, window: Window, at: int) -> Glimpse:
-        exact = max(self._now(window).result, ZERO)
+        if self._withheld(window):
+            return Glimpse(None, None, "withheld")
+        exact = max(ZERO, self._now(window).result)
         last = self.moves[-1] if self.moves else None
         just_reset = isinstance(last, Reset) and self._last is not None and last.adjusted_at == self._last[0]
         status = "triggered" if self._trigger else "reset" if just_reset else "live" if self._last else "stale"
         return Glimpse(self._factor.rounded(exact)[0], exact, status)
 
     def explain(self, window: Window, at: int) -> Working:
+        if reason := self._withheld(window):
+            return Working(self._factor.inputs).disrupted("1.4", reason)
         leg = self._now(window)
         terms = FactorTerms(self._state, self._previous_close, self.moves, None, leg, ZERO, ZERO)
         working = explain_terms(self._factor, terms)

@@ -32,11 +32,11 @@ _ASSUMED = (flags.ASSUMED_SPREAD,)
 class Quotes:
     """Fut and Spread of one contract (section 3): the mid of bid and ask, or else the close."""
 
-    def __init__(self, inputs: Inputs, contract: str, assumed_spread: Decimal) -> None:
+    def __init__(self, inputs: Inputs, contract: str, assumed_spread: Decimal, since: date) -> None:
         self._inputs, self.feed, self._spread = inputs, inputs.feeds[contract], assumed_spread / TWO
-        self._closes = self.feed.closes
-        bids = inputs.market.values(contract, "bid", inputs.since)
-        asks = inputs.market.values(contract, "ask", inputs.since) if bids else {}
+        self._since, self._closes = since, self.feed.closes_since(since)
+        bids = inputs.market.values(contract, "bid", since)
+        asks = inputs.market.values(contract, "ask", since) if bids else {}
         self._sides: Mapping[date, tuple[Decimal, Decimal]] = {
             day: (bid, asks[day]) for day, bid in bids.items() if day in asks and day not in self.feed.decided
         }
@@ -67,6 +67,8 @@ class Quotes:
         """For a contract that was not held the day before."""
         if quote := self.of(day):
             return quote
+        if self._since > date.min:  # what is found must not depend on the day from which the run resumed
+            return Quotes(self._inputs, self.feed.instrument, self._spread * TWO, date.min).first(day)
         self._await(day)
         days = self._inputs.days
         earlier = (one for one in sorted({*self._sides, *self._closes}, reverse=True) if one < day and one in days)
@@ -90,7 +92,7 @@ class LeveragedFutures(Methodology[LeveragedRules, LeveragedState, LeveragedTerm
 
     def _quotes_of(self, contract: str) -> Quotes:
         if contract not in self._quotes:
-            self._quotes[contract] = Quotes(self.inputs, contract, self.rules.assumed_spread)
+            self._quotes[contract] = Quotes(self.inputs, contract, self.rules.assumed_spread, self.inputs.since)
         return self._quotes[contract]
 
     def start(self, day: date) -> LeveragedStep:
@@ -103,11 +105,11 @@ class LeveragedFutures(Methodology[LeveragedRules, LeveragedState, LeveragedTerm
     def _opening(self, state: LeveragedState) -> tuple[LeveragedState, Quote]:
         """The state under the rules in force, and Fut(t−1, t−1)."""
         if state.day < self.version.effective:
-            contract, roll_day = self._rolls.active(state.day)
-            if not state.contract.startswith(self.rules.futures):
+            if state.contract.startswith(self.rules.futures):  # the roll may be due sooner or later
+                state = replace(state, roll_day=self._rolls.roll_day(state.contract))
+            else:
+                contract, roll_day = self._rolls.active(state.day)
                 state = replace(state, contract=contract, quote=None, roll_day=roll_day)
-            elif contract >= state.contract:  # the roll may be due sooner or later
-                state = replace(state, roll_day=roll_day if contract == state.contract else state.day)
         return state, state.quote or self._quotes_of(state.contract).first(state.day)
 
     def step(self, state: LeveragedState, day: date) -> LeveragedStep:
@@ -197,4 +199,4 @@ class LeveragedFutures(Methodology[LeveragedRules, LeveragedState, LeveragedTerm
         return [Holding(state.contract, leverage * state.level / quote.mid, quote.mid, leverage)]
 
     def upcoming(self, state: LeveragedState | None, after: date, through: date) -> Iterable[Happening]:
-        return self._rolls.between(after, through)
+        return self._rolls.between(after, through, state.contract if state else None)

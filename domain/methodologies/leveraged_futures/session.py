@@ -19,6 +19,7 @@ class Session:
     def __init__(self, index: "LeveragedFutures", state: LeveragedState, previous: Quote, day: date) -> None:
         self._index, self._rules, self._feed = index, index.rules, index.feeds[state.contract]
         self.state, self.previous = state, previous
+        self._disruption = index.disruption(day, state.contract)
         self.instruments = [state.contract]
         self.windows = list(index.version.until_close(day))
         self._closes_at = index.version.closes_at(day)
@@ -38,6 +39,8 @@ class Session:
         self._end_observation(self._closes_at + 1)
 
     def tick(self, window: Window, at: int, instrument: str, price: Decimal) -> None:
+        if self._disruption:
+            return
         if price <= 0:
             raise self._feed.not_positive(price, moment(at).isoformat())
         self._end_observation(at)
@@ -58,11 +61,13 @@ class Session:
 
     def glimpse(self, window: Window, at: int) -> Glimpse:
         self._end_observation(at)
-        if self.observing:
+        if self.observing or self._disruption:
             return Glimpse(None, None, "withheld")
         exact = self._rules.intraday_level(self.base, self.strike, self.last[1] if self.last else self.strike)
         return Glimpse(self._index.rounded(exact)[0], exact, "live" if self.last else "stale")
 
     def explain(self, window: Window, at: int) -> Working:
+        if self._disruption:
+            return Working(self._index.inputs).disrupted("1.4", self._disruption)
         self._end_observation(at)
         return explain_intraday(self._index, self)

@@ -1,5 +1,6 @@
 """The working of a volatility-control index's level."""
 
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from domain.arithmetic import ONE, figure, operand
@@ -45,11 +46,8 @@ def explain_close(index: "VolatilityControl", terms: VolatilityTerms) -> Working
     working.term("DC", f"calendar days since {before.day}", terms.days, "3.1")
     _explain_weight(working, before)
 
-    working.term("UC1(t)", f"{name} at the close", terms.close.value, "1.4")
-    working.cite_close("UC1(t)", name, terms.close)
-    symbol = "close price" if terms.adjustments else "UC1(t−1)"
-    working.term(symbol, f"{name} at the close of {before.day}", before.price.value, "1.4")
-    working.cite_close(symbol, name, before.price)
+    working.close("UC1(t)", name, before.day + timedelta(days=terms.days), terms.close, "1.4")
+    working.close("close price" if terms.adjustments else "UC1(t−1)", name, before.day, before.price, "1.4")
     for adjustment in terms.adjustments:
         working.adjustment("UC1(t−1)", name, adjustment, "3.3")
 
