@@ -88,7 +88,7 @@ def _explain_weight(working: Working, before: VolatilityState) -> None:
     if target is None:
         working.term("W(t−1)", "the highest weight, as the volatility is zero", weight, "3.1")
         return
-    formula, numbers = f"target / max({symbols})", f"{figure(rules.target)} / max({volatilities})"
+    formula, numbers = f"target / {symbols}", f"{figure(rules.target)} / {volatilities}"
     working.term("W target", f"the target weight of {measure.day}", target, "3.1", formula, numbers)
     if tested is not None:
         band = " to ".join(figure((ONE + side * rules.tolerance) * target) for side in (-1, 1))
@@ -103,7 +103,7 @@ def _explain_weight(working: Working, before: VolatilityState) -> None:
 
 
 def _explain_volatility(working: Working, rules: VolatilityRules, measure: Measure) -> tuple[str, str]:
-    """Returns the windows' symbols and their values, each as a list in words."""
+    """Returns the highest volatility, in symbols and in numbers."""
     variance, volatilities = _VARIANCES[rules.variance], {}
     for sums in measure.windows:
         n, symbol = sums.days, f"Vol{sums.days}"
@@ -117,4 +117,5 @@ def _explain_volatility(working: Working, rules: VolatilityRules, measure: Measu
             for returns, squares in ((f"S{n}", f"Q{n}"), (operand(sums.returns), figure(sums.squares)))
         )
         working.term(symbol, f"volatility a year, over {n} days", volatilities[symbol], "3.1", formula, numbers)
-    return ", ".join(volatilities), ", ".join(map(figure, volatilities.values()))
+    highest = "max({})" if len(volatilities) > 1 else "{}"
+    return highest.format(", ".join(volatilities)), highest.format(", ".join(map(figure, volatilities.values())))
