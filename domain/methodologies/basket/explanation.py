@@ -21,6 +21,7 @@ READINGS = (
     'At an adjustment the weights share out the unrounded sum. Only chain = "rounded" takes the published level.',
     "Trading volume is turnover, close × volume, summed over the liquidity days. A missing day counts zero.",
     "The largest shares are the pool's by their latest market cap on the selection day, unless a committee names them.",
+    "Shares with equal figures are ordered by their identifiers.",
     "A member outside the pool is still assessed, and leaves neither for that nor for having no factor.",
     "The quiet clock restarts at every purchase of any size, and starts at the index's start for a share with none on "
     "record. The factor is −1 once the quiet months have run by the quarter's last day.",
@@ -34,6 +35,7 @@ READINGS = (
     "An adjustment waits for the first undisrupted day. A selection and a committee's decision do not.",
     "Disrupted days do not count towards the limit on carrying a price.",
     "Trouble in a share that is no member disrupts the index only if the administrator declares it for the index.",
+    "Under the insider rules, the successors that a committee names for one day share the leavers' weight equally.",
     "A month with fewer calculation days than the schedule counts gives its last one.",
     "The rulebook gives no tax rates. The insider index withholds 21.1% of German dividends, and 26.375% from 2009.",
 )

@@ -6,6 +6,7 @@ from datetime import date
 from domain.calendars import ONE_DAY
 from domain.corporate_actions import EXTRAORDINARY
 from domain.facts import Action
+from domain.inputs import Inputs
 from domain.methodologies.basket.schedule import Schedule
 from domain.methodologies.basket.state import INSOLVENCY, TAKEOVER
 
@@ -19,12 +20,23 @@ def ruling_event(events: Sequence[Action]) -> Action | None:
     return min(events, key=lambda event: event.action == INSOLVENCY, default=None)
 
 
-def barring_event(actions: Sequence[Action], schedule: Schedule, selected: date, through: date) -> Action | None:
-    """What keeps a share out of a selection, by a day. A takeover bars it only from the first on or after its date."""
-    for event in events_between(actions, date.min, through):
-        if event.action != TAKEOVER or not schedule.selects_between(event.date, selected - ONE_DAY):
-            return event
-    return None
+class Bars:
+    """What keeps shares out of selections."""
+
+    def __init__(self, inputs: Inputs, schedule: Schedule) -> None:
+        self._market, self._schedule = inputs.market, schedule
+        self._events: dict[str, list[Action]] = {}
+
+    def event(self, share: str, selected: date, through: date) -> Action | None:
+        """By a day. A takeover bars a share only from the first selection on or after its date."""
+        if share not in self._events:
+            self._events[share] = events_between(self._market.actions(share), date.min, date.max)
+        for event in self._events[share]:
+            if event.date <= through and not (
+                event.action == TAKEOVER and self._schedule.selects_between(event.date, selected - ONE_DAY)
+            ):
+                return event
+        return None
 
 
 def in_words(event: Action) -> str:

@@ -54,15 +54,12 @@ def select(
     events = {share: survey.event(share) for share in shares} | {name: one for name, one in members.items() if one}
     turnovers = _turnovers(survey, rules, [share for share in shares if not events[share]], members)
     places = {share: place for place, share in enumerate(turnovers, 1)}
-    pool = list(turnovers)[: rules.pool]
-    survey.await_figures("market_cap", pool, members)
+    pool = {share for share, place in places.items() if place <= rules.pool}
+    survey.await_figures("market_cap", sorted(pool), members)
 
     candidates = []
     for share in dict.fromkeys([*turnovers, *members, *shares]):
-        event, in_pool = (
-            members.get(share) if share in members else events[share],
-            places.get(share, 0) in range(1, rules.pool + 1),
-        )
+        event, in_pool = members[share] if share in members else events[share], share in pool
         figures = _figures(survey, share, quarter, in_pool) if in_pool or share in members else {}
         candidates.append(
             Candidate(

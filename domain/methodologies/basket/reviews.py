@@ -12,6 +12,7 @@ from domain.facts import Action
 from domain.inputs import Inputs
 from domain.methodologies.basket import insider, largest
 from domain.methodologies.basket.committee import Committee
+from domain.methodologies.basket.extraordinary import Bars
 from domain.methodologies.basket.rules import CommitteeRules, InsiderRules, LargestRules, rules_on
 from domain.methodologies.basket.schedule import Schedule
 from domain.methodologies.basket.state import Book, Plan
@@ -21,7 +22,7 @@ from domain.methodologies.basket.weights import swapped
 
 class Reviews:
     def __init__(self, inputs: Inputs, schedule: Schedule, committee: Committee) -> None:
-        self._inputs, self._schedule, self._committee = inputs, schedule, committee
+        self._inputs, self._bars, self._committee = inputs, Bars(inputs, schedule), committee
         self._derived: dict[date, SelectionMade] = {}
 
     def select(self, day: date, book: Book) -> tuple[SelectionMade, SelectionMade | None]:
@@ -37,7 +38,7 @@ class Reviews:
 
     def _derive(self, day: date, members: Mapping[str, Action | None]) -> SelectionMade:
         rules, committee = rules_on(self._inputs, day).selection, self._committee
-        survey = Survey(self._inputs, self._schedule, day)
+        survey = Survey(self._inputs, self._bars, day)
         override = committee.latest(SelectionOverridden, day, day)
         if isinstance(rules, InsiderRules):
             named = committee.latest(LargestNamed, day, day)
@@ -59,7 +60,7 @@ class Reviews:
             or self._derived.get(selected)
             or self._derive(selected, book.events())
         )
-        survey = Survey(inputs, self._schedule, selected)
+        survey = Survey(inputs, self._bars, selected)
         replacements = committee.between(Replacement, selected + ONE_DAY, day)
         if override := committee.latest(SelectionOverridden, selected, through):
             plan = self._overridden(selection, override, book, day)

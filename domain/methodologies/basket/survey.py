@@ -8,15 +8,14 @@ from domain.arithmetic import ZERO, plain
 from domain.errors import StopError
 from domain.facts import Action
 from domain.inputs import Inputs, nothing_recorded
-from domain.methodologies.basket.extraordinary import barring_event
-from domain.methodologies.basket.schedule import Schedule
+from domain.methodologies.basket.extraordinary import Bars
 
 _RECENT = timedelta(days=31)
 
 
 class Survey:
-    def __init__(self, inputs: Inputs, schedule: Schedule, day: date) -> None:
-        self.inputs, self.market, self.day, self._schedule = inputs, inputs.market, day, schedule
+    def __init__(self, inputs: Inputs, bars: Bars, day: date) -> None:
+        self.inputs, self.market, self.day, self._bars = inputs, inputs.market, day, bars
 
     def is_listed(self, share: str) -> bool:
         """Listed and not yet delisted. What a listing does not say is no obstacle."""
@@ -25,7 +24,7 @@ class Survey:
 
     def event(self, share: str, through: date | None = None) -> Action | None:
         """The extraordinary event that bars a share from this selection, as seen on its day or a later one."""
-        return barring_event(self.market.actions(share), self._schedule, self.day, through or self.day)
+        return self._bars.event(share, self.day, through or self.day)
 
     def window(self, length: int) -> list[date]:
         """The calculation days that end on the selection day."""
