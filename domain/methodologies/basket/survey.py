@@ -62,7 +62,8 @@ class Survey:
         inputs, day = self.inputs, self.day
         if day <= inputs.carry_through:
             return
-        reached = {share: max(self.market.values(share, field, day - _RECENT), default=date.min) for share in shares}
+        series = {share: self.market.values(share, field, day - _RECENT) for share in shares}
+        reached = {share: day if day in values else max(values, default=date.min) for share, values in series.items()}
         others = [share for share in shares if share not in members] or shares
         delivered = any(reached[share] >= day for share in others)
         silent_before = inputs.days.before(day, inputs.max_stale_days(day)) if delivered else date.min
