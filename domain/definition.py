@@ -128,9 +128,9 @@ def _rules(table: Mapping[str, Any], place: tuple[str | int, ...]) -> Rules:
     return rules
 
 
-def checked_definition(table: Mapping[str, Any]) -> Definition:
+def checked_definition(table: Mapping[str, Any], found: Iterable[Problem] = ()) -> Definition:
     """A definition from what a user wrote, with its defaults spelled out. Raises with every problem found."""
-    problems: list[Problem] = []
+    problems = list(found)
     if isinstance(table.get("rules"), dict):
         try:
             table = {**table, "rules": _rules(table["rules"], ("rules",)).stored()}

@@ -186,3 +186,16 @@ def _nested_text(term: object) -> str:
     if isinstance(term, dict):
         return f"({value_text(term)})"
     return f"[{', '.join(map(_nested_text, term))}]" if isinstance(term, list) else str(term)
+
+
+def flattened(table: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    """Nested settings as text under dotted names, such as `rules.leverage` and `amendments[1].effective`."""
+    flat: dict[str, str] = {}
+    for name, term in table.items():
+        if isinstance(term, dict):
+            flat |= flattened(term, f"{prefix}{name}.")
+        elif isinstance(term, list) and term and isinstance(term[0], dict):
+            flat |= flattened({f"{name}[{number}]": one for number, one in enumerate(term, 1)}, prefix)
+        else:
+            flat[prefix + name] = _nested_text(term)
+    return flat

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from domain.events.base import Span
 from domain.events.series import Entries, FactEvent
 from domain.facts import Record
+from domain.impact import Difference
 from domain.words import count, period
 
 
@@ -52,13 +54,24 @@ class LevelsPublished(LevelsEvent):
         return f"{count(len(self.days), 'level')}, {period(self.days[0], self.days[-1])}, last {self.levels[-1]}"
 
 
-class LevelsRestated(LevelsEvent):
+class LevelsMoved(LevelsEvent):
+    """The days that an approved case moved."""
+
+    case: int
+    previous: list[str | None]
+
+    def differences(self) -> list[Difference]:
+        return [
+            Difference.between(date.fromisoformat(day), Decimal(old) if old else None, Decimal(new) if new else None)
+            for day, old, new in zip(self.days, self.previous, self.levels, strict=True)
+        ]
+
+
+class LevelsRestated(LevelsMoved):
     """New versions of the days that moved; None withdraws one. Happenings replace those since `since`."""
 
     TYPE = "levels.restated"
 
-    case: int
-    previous: list[str | None]
     republication: bool = False
 
     def span(self) -> Span:
@@ -68,13 +81,11 @@ class LevelsRestated(LevelsEvent):
         return f"{count(len(self.days), 'level')}, {period(self.days[0], self.days[-1])}, by case {self.case}"
 
 
-class LevelsLeftStanding(LevelsEvent):
+class LevelsLeftStanding(LevelsMoved):
     """A correction moved these days, but they were not restated. The levels are those of the corrected path."""
 
     TYPE = "levels.left-standing"
 
-    case: int
-    previous: list[str | None]
     ruling: str
 
     def entries(self, field: str) -> Entries:

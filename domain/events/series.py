@@ -5,7 +5,19 @@ from itertools import accumulate
 from typing import Any, ClassVar
 
 from domain.events.base import ALL_DAYS, Event, Span
-from domain.facts import CALENDAR, DEALINGS, LISTING, Key, Record, Value, key_text, kind_of, name_of, value_text
+from domain.facts import (
+    CALENDAR,
+    DEALINGS,
+    LISTING,
+    Key,
+    Record,
+    Value,
+    flattened,
+    key_text,
+    kind_of,
+    name_of,
+    value_text,
+)
 from domain.times import moment
 from domain.words import count, period
 
@@ -37,6 +49,10 @@ class Change(Record):
         return f"{name_of(self.stream)} {self.field} {key_text(self.key)}".strip()
 
     def summary(self) -> str:
+        if isinstance(self.old, dict) and isinstance(self.new, dict):
+            old, new = flattened(self.old), flattened(self.new)
+            names = (name for name in old | new if old.get(name) != new.get(name))
+            return f"{self.subject()}: " + ", ".join(f"{n} {old.get(n, 'none')} → {new.get(n, 'none')}" for n in names)
         if self.old is None:
             return f"{self.subject()}: {value_text(self.new)} (new)"
         return f"{self.subject()}: {value_text(self.old)} → {'withdrawn' if self.new is None else value_text(self.new)}"

@@ -1,0 +1,22 @@
+"""Which ticks come too late to be recorded without a case."""
+
+from collections.abc import Iterable
+
+from domain.facts import SERIES, TICKS, kind_of, name_of, stream_of
+from ledger.store.draft import Draft
+from projections import levels
+
+
+def last_published_instants(draft: Draft, streams: Iterable[str]) -> dict[str, int]:
+    """For each stream of ticks, the last close that an index with live hours has published on that instrument."""
+    names = [name_of(stream) for stream in streams if kind_of(stream) == TICKS]
+    connection = draft.view.connection
+    readers = levels.readers(connection, [stream_of(kind, name) for name in names for kind in (TICKS, SERIES)])
+    published = levels.published_through(connection, (index for _, index in readers), draft.view.position)
+    found: dict[str, int] = {}
+    for read, index_id in readers:
+        through, definition = published[index_id], draft.index(index_id).definition
+        if any(version.live for version in definition.versions):
+            stream = stream_of(TICKS, name_of(read))
+            found[stream] = max(found.get(stream, 0), definition.on(through).closes_at(through))
+    return found

@@ -1,0 +1,5 @@
+from ledger.application.service import Service
+
+
+class Reporting(Service):
+    pass

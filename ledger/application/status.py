@@ -1,0 +1,88 @@
+"""Where each index stands."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from domain.facts import INDEX, LEVELS, Number, stream_of
+from domain.impact import Difference
+from domain.words import count
+from ledger.application.publishing import Due
+from ledger.application.replay import outcome_of, run_through
+from ledger.application.service import AsOf, Service, chosen_indices
+from ledger.store.view import View
+from projections import cases, levels
+
+State = Literal["current", "due", "waiting", "stopped", "terminated"]
+
+
+@dataclass(frozen=True)
+class IndexStatus:
+    index: str
+    name: str
+    methodology: str
+    currency: str
+    last_day: date | None
+    last_level: Number | None
+    change_bp: Number | None
+    """From the level before."""
+    flags: str
+    state: State
+    waits_for: str
+    open_cases: list[int]
+
+
+@dataclass(frozen=True)
+class Status:
+    position: int
+    root_hash: str
+    recorded_at: datetime | None
+    single_operator: bool
+    open_cases: list[int]
+    indices: list[IndexStatus]
+
+
+class Statuses(Service):
+    def status(self, ids: str | Iterable[str] | None = None, *, as_of: AsOf = None) -> Status:
+        with self._view(as_of) as view:
+            connection, chosen = view.connection, chosen_indices(view, ids)
+            waiting = {n for n, status in cases.statuses(connection, view.position).items() if status == "open"}
+            subjects = [stream_of(kind, index) for index in chosen for kind in (INDEX, LEVELS, "disruptions")]
+            about = cases.about(connection, subjects, view.position) if waiting else {}
+            published = levels.published_through(connection, chosen, view.position)
+            found = []
+            for index in chosen:
+                own = set().union(*(about.get(stream_of(kind, index), ()) for kind in (INDEX, LEVELS, "disruptions")))
+                found.append(_status(view, index, published.get(index, date.min), sorted(own & waiting)))
+                self._progress("Looking", len(found), len(chosen))
+            single = view.opening.single_operator
+            return Status(view.position, view.root().hex(), view.recorded_at(), single, sorted(waiting), found)
+
+    def indices(self, search: str = "", *, as_of: AsOf = None) -> list[str]:
+        """The ids of the indices whose id, name or methodology holds every word of the search."""
+        with self._view(as_of) as view:
+            return levels.search_indices(view.connection, view.position, search)
+
+
+def _status(view: View, index_id: str, published: date, open_cases: list[int]) -> IndexStatus:
+    definition = view.index(index_id).definition
+    recent = levels.latest(view.connection, index_id, view.position, 2)
+    last = recent[-1] if recent else None
+    change = Difference.between(last.day, recent[0].level, last.level).basis_points if last and recent[1:] else None
+    figures = (last.day, last.level, change, last.flags) if last else (None, None, None, "")
+    named = index_id, definition.name, definition.methodology, definition.currency
+    return IndexStatus(*named, *figures, *_next(view, index_id, published), open_cases)
+
+
+def _next(view: View, index_id: str, published: date) -> tuple[State, str]:
+    """Found by trying the next publication."""
+    due, last_day = Due.by_default(), view.index(index_id).last_day
+    outcome = outcome_of(run_through(view, index_id, published, due.through, due.carry_through), published)
+    if outcome.levels:
+        return "due", f"{count(len(outcome.levels), 'level')} to publish, through {max(outcome.levels)}"
+    if outcome.stop:
+        return "waiting" if outcome.waiting else "stopped", outcome.stop
+    if last_day:
+        return "terminated", f"Terminated; its last day is {last_day}."
+    return "current", "Waiting for the next close."

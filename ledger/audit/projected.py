@@ -1,0 +1,83 @@
+"""Checks that the projections and snapshots say what the log says."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import Table, func, select
+
+from domain.events.base import Event, Recorded
+from domain.facts import kind_of, name_of
+from domain.words import count
+from ledger.audit.faults import Fault
+from ledger.store.repository import SNAPSHOT_INTERVAL, SNAPSHOT_KINDS
+from ledger.store.tables import snapshots
+from ledger.store.view import View
+from projections import tables
+from projections.rows import all_rows
+from projections.sql import Row
+
+_REMEDY = "Run `index-ledger rebuild`."
+# A worker sees the newest rows of `inputs`, which may be past the position that is being verified.
+_REPLACED = tables.inputs
+
+
+def check_rows(view: View, stream: str, events: Sequence[Recorded[Event]], counts: Counter[str]) -> Iterator[Fault]:
+    """Holds the rows of one stream against its events, and counts them so that rows of no stream show too."""
+    for table, expected in all_rows(events).items():
+        counts[table.name] += len(expected)
+        found = _rows(view, table, stream) if expected else []
+        if found != expected and (fault := _difference(view, table, stream, found, expected)):
+            yield fault
+    if len(events) >= SNAPSHOT_INTERVAL and (kind := SNAPSHOT_KINDS.get(kind_of(stream))):
+        query = select(snapshots.c.version, snapshots.c.state).where(snapshots.c.stream == stream)
+        aggregate = kind()
+        for version, state in sorted(
+            map(tuple, view.connection.execute(query.where(snapshots.c.position <= view.position)))
+        ):
+            counts[snapshots.name] += 1
+            if kind.replay(events[aggregate.version : version], aggregate).model_dump_json().encode() != state:
+                yield Fault(
+                    "projection", f"The snapshot of {stream} at version {version} differs from the log. {_REMEDY}"
+                )
+
+
+def _rows(view: View, table: Table, stream: str) -> list[Row]:
+    owner = table.info["owner"]
+    query = select(table).where(table.c[owner] == (stream if owner == "stream" else name_of(stream)))
+    query = query if table is _REPLACED else query.where(table.c.position <= view.position)
+    return [*map(tuple, view.connection.execute(query).all())]
+
+
+def _difference(view: View, table: Table, stream: str, found: list[Row], expected: list[Row]) -> Fault | None:
+    extra, missing = set(found) - set(expected), set(expected) - set(found)
+    if not (extra or missing) or (table is _REPLACED and _written_since(view, stream)):
+        return None
+    said = [f"{verb} {min(rows, key=str)}" for verb, rows in (("holds", extra), ("should hold", missing)) if rows]
+    rows = count(max(len(extra), len(missing)), "row")
+    return Fault(
+        "projection",
+        f"The table {table.name} differs from the log in {rows} of {stream}: it {' and '.join(said)}. {_REMEDY}",
+    )
+
+
+def _written_since(view: View, stream: str) -> bool:
+    publications = tables.publications.c
+    query = select(publications.position).where(publications.index_id == name_of(stream))
+    return view.connection.execute(query.where(publications.position > view.position)).first() is not None
+
+
+def check_counts(view: View, counts: Counter[str]) -> Iterator[Fault]:
+    for table in (*tables.metadata.sorted_tables, snapshots):
+        found = view.connection.execute(select(func.count()).select_from(table)).scalar_one()
+        if found > counts[table.name]:
+            rows = count(found - counts[table.name], "row")
+            yield Fault("projection", f"The table {table.name} has {rows} that no event gives. {_REMEDY}")
+
+
+def check_log_length(view: View) -> Iterator[Fault]:
+    """Projections that run past the log show that its end was cut off."""
+    positioned = (table for table in tables.metadata.sorted_tables if table is not _REPLACED)
+    reach = max(view.connection.execute(select(func.max(table.c.position))).scalar() or 0 for table in positioned)
+    if reach > view.position:
+        first = view.position + 1
+        yield Fault("log", f"The event at position {first} is missing: projections name events up to {reach}.", first)

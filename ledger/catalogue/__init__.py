@@ -1,0 +1,1 @@
+"""The shipped definitions, and definition files in general."""

@@ -1,0 +1,69 @@
+"""An explanation in words."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ledger.cli.output import paragraph, say, table, when
+
+if TYPE_CHECKING:
+    from domain.working import Term
+    from ledger.application.explaining import Explanation
+    from ledger.application.provenance import Input
+
+
+def print_explanation(found: "Explanation") -> None:
+    say(f"{found.index} on {found.date}: {found.level:f}")
+    paragraph(f"{found.name}; rulebook: {found.rulebook}", "  ", "")
+    how = f"restated by case {found.case}" if found.case else "published"
+    rules = ", ".join(map(str, found.rules_positions))
+    paragraph(
+        f"Version {found.version}, {how} in event {found.position} by {found.published_by} on "
+        f"{when(found.published_at)} with release {found.program}. Rules: event {rules}.",
+    )
+    print_working(found.section, found.formula, found.numbers, found.unrounded)
+    paragraph(f"→ {found.level:f}, rounded {found.rounding}", "      ", "    ")
+    print_terms(found.terms)
+    print_inputs(found.inputs)
+    notes = [f"{name}: {meaning}" for name, meaning in found.flags.items()]
+    notes += [f"{one.kind}{f' at {one.time}' if one.time else ''}: {one.text}" for one in found.happenings]
+    print_notes(notes + found.notes)
+
+
+def print_working(section: str, formula: str, numbers: str, unrounded: str) -> None:
+    say(f"\nFormula (section {section})")
+    paragraph(formula, "      ", "  ")
+    for line in filter(None, dict.fromkeys((numbers, unrounded))):
+        paragraph(line, "      ", "    = ")
+
+
+def print_terms(terms: Sequence["Term"]) -> None:
+    say("\nTerms")
+    for term in terms:
+        paragraph(f"{term.symbol} = {term.value}   {term.meaning} (section {term.section})", "      ", "  ")
+        for line in filter(None, (term.formula, term.numbers)):
+            paragraph(line, "        ", "      = ")
+
+
+def print_inputs(inputs: Sequence["Input"]) -> None:
+    if inputs:
+        say("\nInputs")
+        rows = [
+            [
+                *(
+                    one.role,
+                    f"{one.instrument} {one.field}",
+                    one.date,
+                    one.value + (" (carried)" if one.carried else ""),
+                ),
+                *(one.position, ", ".join(filter(None, (one.file, one.case and f"case {one.case}"))), one.actor),
+            ]
+            for one in inputs
+        ]
+        table(["for", "input", "date", "value", "event", "from", "by"], rows, "  ")
+
+
+def print_notes(notes: Sequence[str]) -> None:
+    if notes:
+        say("\nNotes")
+        for note in notes:
+            paragraph(note, "    ", "  - ")

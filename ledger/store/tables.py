@@ -1,0 +1,64 @@
+"""The log, and the tables beside it that are no projections."""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+metadata = MetaData()
+
+events = Table(
+    "events",
+    metadata,
+    Column("position", BigInteger().with_variant(Integer, "sqlite"), primary_key=True, autoincrement=False),
+    Column("stream", Text, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("actor", Text, nullable=False),
+    Column("recorded_at", Text, nullable=False),
+    Column("leaf", LargeBinary, nullable=False),
+    Column("node", LargeBinary, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+    UniqueConstraint("stream", "version", name="events_by_stream"),
+    Index("events_by_time", "recorded_at", "position"),
+    Index("events_by_type", "type", "position"),
+)
+
+# Snapshots and states only save time. `verify` checks them, and `rebuild` throws them away.
+snapshots = Table(
+    "snapshots",
+    metadata,
+    Column("stream", Text, primary_key=True),
+    Column("version", Integer, primary_key=True, autoincrement=False),
+    Column("position", BigInteger, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+)
+
+states = Table(
+    "states",
+    metadata,
+    Column("index_id", Text, primary_key=True),
+    Column("day", Text, primary_key=True),
+    Column("position", BigInteger, primary_key=True, autoincrement=False),
+    Column("valid_until", BigInteger),
+    Column("closes_at", BigInteger, nullable=False),
+    Column("monthly", Boolean, nullable=False),
+    Column("program", Text, nullable=False),
+    Column("state", LargeBinary, nullable=False),
+)
+
+# For the console. Not in the log, so that verifying leaves the log as it found it.
+verifications = Table(
+    "verifications",
+    metadata,
+    Column("finished_at", Text, primary_key=True),
+    Column("result", Text, nullable=False),
+)
