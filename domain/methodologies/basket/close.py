@@ -93,7 +93,7 @@ class Basket(Methodology[BasketRules, BasketState, BasketTerms]):
         if self._members_amended:
             raise StopError(
                 f"The amendment of {self.version.effective} changes `members`, which names only the members at the "
-                "start. Withdraw it, and have a committee replace members or set the weights."
+                "start. Revoke it, and have a committee replace members or set the weights."
             )
         reason, has_level = self.disruption_on(state, day)
         if any(state.book.units):
@@ -158,11 +158,11 @@ class Basket(Methodology[BasketRules, BasketState, BasketTerms]):
         ):
             raise StopError(
                 f"It was decided that {stray.in_words()}, but no review is under way on that day. "
-                "Withdraw the decision, and date it on a selection day."
+                "Revoke the decision, and date it on a selection day."
             )
         if not isinstance(self.rules.selection, InsiderRules) and (named := committee.latest(LargestNamed, first, day)):
             raise StopError(
-                f"It was decided that {named.in_words()}, but only the method insider uses them. Withdraw the decision."
+                f"It was decided that {named.in_words()}, but only the method insider uses them. Revoke the decision."
             )
         self._replace(composition, committee.between(Replacement, first, day))
         if not self._weights_wait and (weights := committee.latest(WeightsSet, first, last)):

@@ -71,7 +71,7 @@ class Committee:
                 cause = f"{one.new} is a member already" if one.old in book.members else f"{one.old} is no member then"
                 raise StopError(
                     f"It was decided that {one.in_words()}, but {cause}. "
-                    "Withdraw that decision, or have the committee set the weights instead."
+                    "Revoke that decision, or have the committee set the weights instead."
                 )
             held.add(one.new)
             self.check([one.new], one, book, day)

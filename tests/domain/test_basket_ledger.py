@@ -1,0 +1,64 @@
+"""A review through the ledger: B's directors sell, and C is the only outsider with purchases."""
+
+import pytest
+
+from tests.support import closes, definition
+
+RULES = """
+    methodology = "basket"
+    members = ["A", "B"]
+    schedule = { months = [4], selection_day = 2, adjustment_day = 3 }
+    [rules.selection]
+    method = "insider"
+    market = "official"
+    pool = 4
+    liquidity_days = 2
+    largest = 0
+    threshold_largest = 50000
+    threshold = 25000
+    quiet_months = 18
+"""
+DEALINGS = "id,date,instrument,side,value,kind\n"
+LAST = "2024-04-04"
+
+
+@pytest.fixture
+def selected(desk):
+    """Published through the selection day. On the day after the adjustment, C doubles and D triples."""
+    desk.define(definition(RULES, start="2024-04-01"))
+    listings = [f"{name},{name},DE,official,2000-01-03," for name in "ABCD"]
+    prices = [f"2024-04-0{day},{name},10,1000,10000000" for day in (1, 2) for name in "ABCD"]
+    desk.deliver(
+        "\n".join(["instrument,name,country,market,listed,delisted", *listings]),
+        "\n".join(["date,instrument,close,volume,market_cap", *prices]),
+        DEALINGS + "1,2024-02-01,B,sell,30000,shares\n2,2024-02-01,C,buy,30000,shares",
+    )
+    desk.publish()
+    lasts = {"A": 10, "B": 10, "C": 20, "D": 30}
+    desk.deliver(*(closes(name, {"2024-04-03": 10, LAST: last}) for name, last in lasts.items()))
+    return desk
+
+
+def last_level(desk):
+    desk.publish()
+    assert desk.faults() == []
+    return desk.levels()[LAST]
+
+
+def test_a_selection_is_recorded_once_and_applied_by_a_later_publication(selected):
+    assert last_level(selected) == "150.00"
+    assert [one.summary() for one in selected.ledger.selections("X")] == ["selection of 2024-04-02: out B; in C"]
+
+
+def test_a_late_dealing_opens_a_case_and_the_selection_stands_until_a_committee_overrides_it(selected):
+    case = selected.deliver(DEALINGS + "3,2024-03-01,D,buy,90000,shares").case
+    assert "2024-04-02: rank 1 was C and would be D" in case.impacts[0].selections
+    selected.approve(case)
+    assert last_level(selected) == "150.00"
+    selected.approve(selected.ledger.decide("X", "selection", "2024-04-02", members=["A", "D"], reason="late filing"))
+    assert last_level(selected) == "200.00"
+
+
+def test_the_largest_named_after_the_selection_count_at_the_adjustment(selected):
+    selected.approve(selected.ledger.decide("X", "largest", "2024-04-02", shares=["B"], reason="free float"))
+    assert last_level(selected) == "100.00"
