@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from domain.aggregates import Calendar, Series
 from domain.arithmetic import plain
@@ -192,7 +192,7 @@ def _terms(value: NumberLike | Mapping[str, str]) -> dict[str, str]:
 
 def _record(kind: str, key: Key, old: Value | None, terms: Mapping[str, str]) -> Value:
     """The record on file with the given terms in place of its own. An empty term is taken out."""
-    table = dict(old) if isinstance(old, dict) else {"date": str(key)[:10]} if kind == ACTIONS else {}
+    table: dict[str, Any] = dict(old) if isinstance(old, dict) else {"date": str(key)[:10]} if kind == ACTIONS else {}
     for name, text in terms.items():
         table[name] = (
             (a_day(text) if name in _DATES else a_number(text) if name in _NUMBERS else text) if text else None

@@ -107,9 +107,9 @@ class Deciding(Cases):
         live: Iterable[str] | None = None,
         dry_run: bool = False,
     ) -> CaseReport:
-        """Opens a case that changes the rules from a day on. It is announced today, unless `announced` says otherwise."""
+        """Opens a case that changes the rules from a day on. By default it is announced today."""
         day = a_day(effective)
-        given = {"close_time": close_time, "live": None if live is None else list(live)}
+        given: dict[str, Any] = {"close_time": close_time, "live": None if live is None else list(live)}
 
         def changes(draft: Draft) -> list[Change]:
             earlier = draft.index(index).value("amendment", day.isoformat())

@@ -93,8 +93,9 @@ def _define(draft: Draft, workers: Workers, loaded: dict[str, Loaded], reason: s
             changes.append(Change(stream=stream, field="definition", key="", old=stated, new=definition.stored()))
             if reason is None:
                 raise ConflictError(
-                    f"{index_id} is on record with another definition than that of {origin}. Nothing was defined. To "
-                    "correct a mistake, pass --reason, which opens a case. To change the rules from a day on, use `amend`."
+                    f"{index_id} is on record with another definition than that of {origin}. Nothing was defined. "
+                    "To correct a mistake, pass --reason, which opens a case. "
+                    "To change the rules from a day on, use `amend`."
                 )
     _record_new(draft, new)
     if not changes or reason is None:

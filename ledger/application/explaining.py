@@ -96,12 +96,13 @@ def explain_run(then: Knowledge, run: Run, day: date, publication: Recorded[Leve
     step = run.steps[-1] if run.steps and run.steps[-1].day == day else None
     if step is None or step.level is None or step.exact is None or step.level != Decimal(published):
         raise ConflictError(
-            f"Release {event.program} published {published} for {definition.id} on {day}, and replay does not give that. "
-            f"Run `index-ledger verify {definition.id}`."
+            f"Release {event.program} published {published} for {definition.id} on {day}, "
+            f"and replay does not give that. Run `index-ledger verify {definition.id}`."
         )
     methodology = run.methodology(day)
     working = methodology.explain(step)
     names = filter(None, event.flags.get(day.isoformat(), "").split(flags.SEPARATOR))
+    precision = f"half up to {definition.decimals} decimals ({methodology.ROUNDING_SECTION})"
     chained = "this rounded level" if definition.chain == "rounded" else "the unrounded figure"
     return Explanation(
         index=definition.id,
@@ -121,7 +122,7 @@ def explain_run(then: Knowledge, run: Run, day: date, publication: Recorded[Leve
         formula=working.formula,
         numbers=working.numbers,
         unrounded=figure(step.exact),
-        rounding=f"half up to {definition.decimals} decimals ({methodology.ROUNDING_SECTION}); the next day starts from {chained}",
+        rounding=f"{precision}; the next day starts from {chained}",
         terms=working.terms,
         inputs=[traced(then, citation) for citation in working.citations],
         happenings=list(step.happenings),
@@ -154,15 +155,16 @@ def _step_notes(view: View, run: Run, previous: list[LevelRow], row: LevelRow) -
     if path is None:
         return [f"The level of {before} stands as published, but the corrected path has none that day.{why}"]
     return [
-        f"The level of {before} stands as published, at {plain(published)}.{why} This level follows the corrected path, "
-        f"on which that day is {plain(path)}: a step of {path - published:+f}."
+        f"The level of {before} stands as published, at {plain(published)}.{why} "
+        f"This level follows the corrected path, on which that day is {plain(path)}: a step of {path - published:+f}."
     ]
 
 
 def _standing_notes(view: View, index: str, day: date, row: LevelRow) -> list[str]:
     return [
-        f"After case {event.case} the corrected path gives {event.levels[event.days.index(day.isoformat())] or 'no level'} "
-        f"for this day. It was not restated: {event.ruling}."
+        f"After case {event.case} the corrected path gives "
+        f"{event.levels[event.days.index(day.isoformat())] or 'no level'} for this day. "
+        f"It was not restated: {event.ruling}."
         for position, event in _left_standing(view, index, day)
         if position > row.position
     ]

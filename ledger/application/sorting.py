@@ -68,8 +68,8 @@ def sort_deliveries(draft: Draft, deliveries: Sequence[Delivery], checks: Import
         for stream, columns in delivery.facts.items():
             if kind_of(stream) == SERIES and name_of(stream) in draft.names(INDEX):
                 raise RefusedError(
-                    f"{delivery.name}: {name_of(stream)} is an index of this ledger, so its levels are calculated here. "
-                    "Nothing was imported. To compare levels, use `reconcile`."
+                    f"{delivery.name}: {name_of(stream)} is an index of this ledger, "
+                    "so its levels are calculated here. Nothing was imported. To compare levels, use `reconcile`."
                 )
             for other in earlier.setdefault(stream, []):
                 columns = _beyond(file, stream, columns, other)

@@ -70,9 +70,9 @@ def _status(view: View, index_id: str, published: date, open_cases: list[int]) -
     recent = levels.latest(view.connection, index_id, view.position, 2)
     last = recent[-1] if recent else None
     change = Difference.between(last.day, recent[0].level, last.level).basis_points if last and recent[1:] else None
-    figures = (last.day, last.level, change, last.flags) if last else (None, None, None, "")
+    day, level, flags = (last.day, last.level, last.flags) if last else (None, None, "")
     named = index_id, definition.name, definition.methodology, definition.currency
-    return IndexStatus(*named, *figures, *_next(view, index_id, published), open_cases)
+    return IndexStatus(*named, day, level, change, flags, *_next(view, index_id, published), open_cases)
 
 
 def _next(view: View, index_id: str, published: date) -> tuple[State, str]:

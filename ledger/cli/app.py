@@ -103,7 +103,7 @@ class Console:
         records: Iterable[Any] | None = None,
         words: Callable[[], None] | None = None,
     ) -> None:
-        """JSON gets `data`. CSV gets the columns of `records`, by default of `data`. A table does too, unless `words`."""
+        """JSON gets `data`. CSV gets the columns of `records` (or `data`), and so does a table, unless `words`."""
         self.progress.clear()
         rows = output.pick(data if records is None else records, columns)
         if self.format is Format.json:

@@ -55,7 +55,11 @@ def print_inputs(inputs: Sequence["Input"]) -> None:
                     one.date,
                     one.value + (" (carried)" if one.carried else ""),
                 ),
-                *(one.position, ", ".join(filter(None, (one.file, one.case and f"case {one.case}"))), one.actor),
+                *(
+                    one.position,
+                    ", ".join(filter(None, (one.file, f"case {one.case}" if one.case else None))),
+                    one.actor,
+                ),
             ]
             for one in inputs
         ]

@@ -1,0 +1,1 @@
+"""A seeded, simulated market for the demo. No figure here is a real price."""
