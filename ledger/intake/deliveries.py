@@ -46,8 +46,7 @@ def read_deliveries(sources: Sequence[Source], options: ReadOptions, known: Know
     if problems:
         more = [f"And {len(problems) - _LISTED:,} more."] if len(problems) > _LISTED else []
         raise RefusedError("Nothing was imported.", problems[:_LISTED] + more)
-    if given := options.given():
-        words = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in given.items())
+    if words := options.as_typed():
         for delivery in deliveries:
             delivery.reading["options"] = words
     return deliveries
@@ -71,7 +70,7 @@ def _facts(table: Table, known: KnownSeries) -> Facts:
     if next(table.blocks(), None) is None:
         return {}
     if is_register(table):
-        reading["holds"] = "directors' dealings, from BaFin"
+        reading["holds"] = "BaFin's directors' dealings"
         return register_facts(table, instruments)
     if kind := record_kind(table):
         reading["holds"] = NOUNS[kind]

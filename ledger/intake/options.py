@@ -1,5 +1,6 @@
 """What a caller tells the reader: the things that a file cannot say for itself."""
 
+import shlex
 from collections.abc import Mapping, Set
 from dataclasses import asdict, dataclass, field, replace
 
@@ -29,6 +30,10 @@ class ReadOptions:
 
     def given(self) -> dict[str, str]:
         return {name: value for name, value in asdict(self).items() if value is not None}
+
+    def as_typed(self) -> str:
+        """The options as they would be written on the command line."""
+        return " ".join(f"--{name.replace('_', '-')} {shlex.quote(value)}" for name, value in self.given().items())
 
     def over(self, profile: "ReadOptions") -> "ReadOptions":
         """These options, with those of a profile where none is given."""

@@ -1,5 +1,6 @@
 """The options, checked and turned into what they stand for."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -8,6 +9,7 @@ from typing import TypeVar
 
 from domain.errors import RefusedError
 from domain.facts import SERIES_FIELDS
+from ledger.intake import limits
 from ledger.intake.dates import order_of, zone_of
 from ledger.intake.delimited import separator_of
 from ledger.intake.findings import quoted
@@ -42,6 +44,8 @@ def settings_of(options: ReadOptions) -> Settings:
         try:
             if text == "":
                 raise ValueError("the value is empty")
+            if text and (len(text) > limits.TEXT_CHARACTERS or re.search(r"[\x00\ud800-\udfff]", text)):
+                raise ValueError(f"the value must be valid text of at most {limits.TEXT_CHARACTERS:,} characters")
             return None if text is None else read(text)
         except (ValueError, RefusedError) as error:
             raise RefusedError(f"--{option.replace('_', '-')}: {str(error).rstrip('.')}.") from None
