@@ -3,11 +3,22 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Table
+from sqlalchemy import Connection, Table, Text
+from sqlalchemy.ext.compiler import compiles
 
 from domain.recording import batches
 
 Row = tuple[Any, ...]
+
+
+class OrderedText(Text):
+    """Sorted by code point, as in Python and SQLite, whatever the server's language."""
+
+
+@compiles(OrderedText, "postgresql")
+def _by_code_point(*column: object, **context: object) -> str:
+    # `Text(collation="C")` would put the clause on parameters too, where BETWEEN does not allow it.
+    return 'TEXT COLLATE "C"'
 
 
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Row], replace: bool = False) -> None:

@@ -3,15 +3,17 @@
 Each row names the position of its event, so a query sees the past by leaving out later positions.
 """
 
-from sqlalchemy import BigInteger, Column, Float, Index, Integer, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, Float, Index, Integer, MetaData, Table
+
+from projections.sql import OrderedText
 
 metadata = MetaData()
 
 streams = Table(
     "streams",
     metadata,
-    Column("stream", Text, primary_key=True),
-    Column("kind", Text, nullable=False),
+    Column("stream", OrderedText, primary_key=True),
+    Column("kind", OrderedText, nullable=False),
     Column("position", BigInteger, nullable=False),
     Index("streams_by_kind", "kind", "position", "stream"),
     info={"owner": "stream"},
@@ -21,7 +23,7 @@ streams = Table(
 spans = Table(
     "spans",
     metadata,
-    Column("stream", Text, primary_key=True),
+    Column("stream", OrderedText, primary_key=True),
     Column("span_last", BigInteger, primary_key=True, autoincrement=False),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
     Column("span_first", BigInteger, nullable=False),
@@ -34,11 +36,11 @@ spans = Table(
 indices = Table(
     "indices",
     metadata,
-    Column("index_id", Text, primary_key=True),
+    Column("index_id", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
-    Column("name", Text, nullable=False),
-    Column("methodology", Text, nullable=False),
-    Column("currency", Text, nullable=False),
+    Column("name", OrderedText, nullable=False),
+    Column("methodology", OrderedText, nullable=False),
+    Column("currency", OrderedText, nullable=False),
     info={"owner": "index_id", "kind": "index"},
 )
 
@@ -46,11 +48,11 @@ indices = Table(
 levels = Table(
     "levels",
     metadata,
-    Column("index_id", Text, primary_key=True),
-    Column("day", Text, primary_key=True),
+    Column("index_id", OrderedText, primary_key=True),
+    Column("day", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
-    Column("level", Text),
-    Column("flags", Text, nullable=False),
+    Column("level", OrderedText),
+    Column("flags", OrderedText, nullable=False),
     sqlite_with_rowid=False,
     info={"owner": "index_id", "kind": "levels"},
 )
@@ -58,11 +60,11 @@ levels = Table(
 publications = Table(
     "publications",
     metadata,
-    Column("index_id", Text, primary_key=True),
+    Column("index_id", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
-    Column("type", Text, nullable=False),
-    Column("since", Text, nullable=False),
-    Column("through", Text, nullable=False),
+    Column("type", OrderedText, nullable=False),
+    Column("since", OrderedText, nullable=False),
+    Column("through", OrderedText, nullable=False),
     Index("publications_by_type", "index_id", "type", "position"),
     sqlite_with_rowid=False,
     info={"owner": "index_id", "kind": "levels"},
@@ -71,13 +73,13 @@ publications = Table(
 happenings = Table(
     "happenings",
     metadata,
-    Column("index_id", Text, primary_key=True),
-    Column("day", Text, primary_key=True),
+    Column("index_id", OrderedText, primary_key=True),
+    Column("day", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
     Column("number", Integer, primary_key=True, autoincrement=False),
-    Column("kind", Text, nullable=False),
-    Column("text", Text, nullable=False),
-    Column("time", Text),
+    Column("kind", OrderedText, nullable=False),
+    Column("text", OrderedText, nullable=False),
+    Column("time", OrderedText),
     sqlite_with_rowid=False,
     info={"owner": "index_id", "kind": "levels"},
 )
@@ -86,8 +88,8 @@ happenings = Table(
 inputs = Table(
     "inputs",
     metadata,
-    Column("index_id", Text, primary_key=True),
-    Column("stream", Text, primary_key=True),
+    Column("index_id", OrderedText, primary_key=True),
+    Column("stream", OrderedText, primary_key=True),
     Column("version", Integer, nullable=False),
     Index("inputs_by_stream", "stream", "index_id"),
     sqlite_with_rowid=False,
@@ -97,10 +99,10 @@ inputs = Table(
 cases = Table(
     "cases",
     metadata,
-    Column("stream", Text, primary_key=True),
+    Column("stream", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
     Column("number", Integer, nullable=False),
-    Column("status", Text, nullable=False),
+    Column("status", OrderedText, nullable=False),
     info={"owner": "stream"},
 )
 
@@ -108,8 +110,8 @@ cases = Table(
 case_subjects = Table(
     "case_subjects",
     metadata,
-    Column("subject", Text, primary_key=True),
-    Column("stream", Text, primary_key=True),
+    Column("subject", OrderedText, primary_key=True),
+    Column("stream", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
     Column("number", Integer, nullable=False),
     info={"owner": "stream"},

@@ -1,11 +1,17 @@
+import os
 import shutil
+from contextlib import ExitStack
 from itertools import count
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from ledger import Ledger
+from tests.postgres import NoServerError, server
 from tests.support import Desk, run_command
+
+ON_BOTH_DATABASES = ("store", "application", "web")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -31,18 +37,66 @@ def empty_ledger_file(tmp_path_factory):
     return path
 
 
-@pytest.fixture
-def new_desk(tmp_path, empty_ledger_file):
-    """Makes empty ledgers on SQLite, as many as a test needs."""
-    numbers, made = count(1), []
+@pytest.fixture(scope="session")
+def postgres():
+    """A `tests.postgres.Server`. Under pytest-xdist each worker has its own."""
+    with ExitStack() as stack:
+        try:
+            found = stack.enter_context(server())
+        except NoServerError as missing:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(str(missing))
+        yield found
 
-    def make():
-        made.append(Ledger(shutil.copy(empty_ledger_file, tmp_path / f"ledger-{next(numbers)}.db"), actor="operator"))
-        return Desk(made[-1])
+
+def pytest_generate_tests(metafunc):
+    if "backend" in metafunc.fixturenames:
+        test = metafunc.definition
+        both = test.path.relative_to(Path(__file__).parent).parts[0] in ON_BOTH_DATABASES
+        marker = test.get_closest_marker("databases")
+        if marker or both:
+            metafunc.parametrize("backend", marker.args if marker else ["sqlite", "postgres"], indirect=True)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "databases(*names): run on these only, of 'sqlite' and 'postgres'")
+
+
+@pytest.fixture
+def backend(request):
+    """The database that this run of the test is on: "sqlite" or "postgres"."""
+    return getattr(request, "param", "sqlite")
+
+
+@pytest.fixture
+def new_location(backend, request, tmp_path):
+    """Makes empty places for ledgers, as text for `--db`. With `opened`, a ledger after `init` is there."""
+    on_server = request.getfixturevalue("postgres") if backend == "postgres" else None
+    numbers, urls = count(1), []
+
+    def make(opened=False):
+        if on_server:
+            urls.append(on_server.new_ledger() if opened else on_server.new_database())
+            return urls[-1]
+        path = tmp_path / f"ledger-{next(numbers)}.db"
+        return str(shutil.copy(request.getfixturevalue("empty_ledger_file"), path) if opened else path)
 
     yield make
-    for ledger in made:
-        ledger.close()
+    for url in urls:
+        on_server.drop(url)
+
+
+@pytest.fixture
+def new_desk(new_location):
+    """Makes empty ledgers, as many as a test needs. A desk's `location` is what `--db` takes."""
+    with ExitStack() as stack:
+
+        def make():
+            location = new_location(opened=True)
+            desk = Desk(stack.enter_context(Ledger(location, actor="operator")))
+            desk.location = location
+            return desk
+
+        yield make
 
 
 @pytest.fixture

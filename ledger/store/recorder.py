@@ -57,7 +57,7 @@ class LogRecorder(ApplicationRecorder):
         return cls(lambda: nullcontext(connection), lambda: nullcontext(connection), until)
 
     def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> Sequence[int]:
-        """`stamps` gives each event's actor and time, which its state holds too, for the columns that filter by them."""
+        """`stamps` repeats the actor and time in each state, for the columns that filter by them."""
         stamps: Iterable[tuple[str, str]] = kwargs.get("stamps") or [("", "")] * len(stored_events)
         with self._writing() as connection:
             tree, rows = frontier(connection, head(connection)), []

@@ -9,9 +9,10 @@ from sqlalchemy import (
     LargeBinary,
     MetaData,
     Table,
-    Text,
     UniqueConstraint,
 )
+
+from projections.sql import OrderedText
 
 metadata = MetaData()
 
@@ -19,11 +20,11 @@ events = Table(
     "events",
     metadata,
     Column("position", BigInteger().with_variant(Integer, "sqlite"), primary_key=True, autoincrement=False),
-    Column("stream", Text, nullable=False),
+    Column("stream", OrderedText, nullable=False),
     Column("version", Integer, nullable=False),
-    Column("type", Text, nullable=False),
-    Column("actor", Text, nullable=False),
-    Column("recorded_at", Text, nullable=False),
+    Column("type", OrderedText, nullable=False),
+    Column("actor", OrderedText, nullable=False),
+    Column("recorded_at", OrderedText, nullable=False),
     Column("leaf", LargeBinary, nullable=False),
     Column("node", LargeBinary, nullable=False),
     Column("state", LargeBinary, nullable=False),
@@ -36,7 +37,7 @@ events = Table(
 snapshots = Table(
     "snapshots",
     metadata,
-    Column("stream", Text, primary_key=True),
+    Column("stream", OrderedText, primary_key=True),
     Column("version", Integer, primary_key=True, autoincrement=False),
     Column("position", BigInteger, nullable=False),
     Column("state", LargeBinary, nullable=False),
@@ -45,13 +46,13 @@ snapshots = Table(
 states = Table(
     "states",
     metadata,
-    Column("index_id", Text, primary_key=True),
-    Column("day", Text, primary_key=True),
+    Column("index_id", OrderedText, primary_key=True),
+    Column("day", OrderedText, primary_key=True),
     Column("position", BigInteger, primary_key=True, autoincrement=False),
     Column("valid_until", BigInteger),
     Column("closes_at", BigInteger, nullable=False),
     Column("monthly", Boolean, nullable=False),
-    Column("program", Text, nullable=False),
+    Column("program", OrderedText, nullable=False),
     Column("state", LargeBinary, nullable=False),
 )
 
@@ -59,6 +60,6 @@ states = Table(
 verifications = Table(
     "verifications",
     metadata,
-    Column("finished_at", Text, primary_key=True),
-    Column("result", Text, nullable=False),
+    Column("finished_at", OrderedText, primary_key=True),
+    Column("result", OrderedText, nullable=False),
 )

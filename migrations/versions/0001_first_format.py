@@ -6,7 +6,8 @@ from alembic import op
 revision = "0001"
 down_revision = None
 
-TEXT, BIG, INT, BYTES = sa.Text, sa.BigInteger, sa.Integer, sa.LargeBinary
+TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+BIG, INT, BYTES = sa.BigInteger, sa.Integer, sa.LargeBinary
 REFUSAL = "the log is append-only"
 
 
