@@ -48,6 +48,13 @@ class Database:
             uri += "?mode=ro" if Path(f"{self.path}-wal").exists() else "?immutable=1"
         return _sqlite(uri)
 
+    def is_read_only(self) -> bool:
+        if self.path:
+            return not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK))
+        asked = "SELECT current_setting('transaction_read_only')::bool OR NOT has_table_privilege('events', 'INSERT')"
+        with self._connection() as connection:
+            return bool(connection.exec_driver_sql(asked).scalar())
+
     def close(self) -> None:
         self._engine.dispose()
 

@@ -63,3 +63,36 @@ verifications = Table(
     Column("finished_at", OrderedText, primary_key=True),
     Column("result", OrderedText, nullable=False),
 )
+
+# Access to the console and the API. None of it is in the log, so no export or bundle holds a token's hash.
+users = Table(
+    "users",
+    metadata,
+    Column("token_hash", OrderedText, primary_key=True),
+    Column("name", OrderedText, nullable=False),
+    Column("role", OrderedText, nullable=False),
+    Column("added_at", OrderedText, nullable=False),
+    Column("added_by", OrderedText, nullable=False),
+    Column("revoked_at", OrderedText),
+    Column("revoked_by", OrderedText),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("cookie_hash", OrderedText, primary_key=True),
+    Column("token_hash", OrderedText, nullable=False),
+    Column("expires_at", OrderedText, nullable=False),
+)
+
+# Writes that came with an idempotency key. One without an answer has begun, and is not known to have ended.
+keyed_writes = Table(
+    "keyed_writes",
+    metadata,
+    Column("actor", OrderedText, primary_key=True),
+    Column("key", OrderedText, primary_key=True),
+    Column("request_hash", OrderedText, nullable=False),
+    Column("begun_at", OrderedText, nullable=False),
+    Column("answer", LargeBinary),
+    Index("keyed_writes_by_time", "begun_at"),
+)

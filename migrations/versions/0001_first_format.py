@@ -83,3 +83,8 @@ def create_side_tables() -> None:
     state = {"closes_at": BIG, "monthly": sa.Boolean, "program": TEXT, "state": BYTES}
     table("states", {"index_id": TEXT, "day": TEXT, "position": BIG}, state, {"valid_until": BIG})
     table("verifications", {"finished_at": TEXT}, {"result": TEXT})
+    user = {"name": TEXT, "role": TEXT, "added_at": TEXT, "added_by": TEXT}
+    table("users", {"token_hash": TEXT}, user, {"revoked_at": TEXT, "revoked_by": TEXT})
+    table("sessions", {"cookie_hash": TEXT}, {"token_hash": TEXT, "expires_at": TEXT})
+    table("keyed_writes", {"actor": TEXT, "key": TEXT}, {"request_hash": TEXT, "begun_at": TEXT}, {"answer": BYTES})
+    op.create_index("keyed_writes_by_time", "keyed_writes", ["begun_at"])
