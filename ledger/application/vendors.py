@@ -2,12 +2,15 @@
 
 from domain.errors import ConflictError, NotFoundError, RefusedError
 from domain.events.intake import AliasNamed, ProfileSaved
-from domain.facts import INDEX, NAME, name_of, stream_of
+from domain.events.series import FactEvent
+from domain.facts import INDEX, NAME, SERIES, name_of, stream_of
 from domain.words import some
 from ledger.application.import_checks import Named
 from ledger.application.service import AsOf, Service
 from ledger.intake.options import ReadOptions
 from ledger.store.draft import Draft
+from ledger.store.store import Store
+from ledger.store.tables import events
 from ledger.store.view import View
 
 _ALIAS, _PROFILE = "alias", "profile"
@@ -16,6 +19,16 @@ _ALIAS, _PROFILE = "alias", "profile"
 def aliases_on_record(view: View) -> dict[str, str]:
     named = {name_of(recorded.stream): recorded.event.instrument for recorded in view.of_type(AliasNamed)}
     return {alias: instrument for alias, instrument in named.items() if instrument}
+
+
+def fields_on_record(store: Store, instrument: str) -> set[str]:
+    """The fields of the first and the latest record of a series: enough to tell a rate from a price."""
+    if not store.exists():
+        return set()
+    in_series = events.c.stream == stream_of(SERIES, instrument)
+    with store.view() as view:
+        ends = [one.event for last in (False, True) for one in view.select(in_series, newest_first=last, limit=1)]
+    return {field for event in ends if isinstance(event, FactEvent) for field in event.fields()}
 
 
 class Vendors(Service):

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 
-from domain.times import EPOCH, instant
+from domain.times import DAY, EPOCH, SECOND, instant
 from ledger.intake import dates, numerals
 from ledger.intake.findings import UnreadableError, quoted
 from ledger.intake.headers import Column
@@ -193,7 +193,8 @@ class Dates:
         text = "\n".join(cells) + "\n"
         if _ISO_TIMES.fullmatch(text):
             self._findings.reading.setdefault("times", "with their offsets")
-            return [(moment - EPOCH) // _MICROSECOND for moment in map(datetime.fromisoformat, cells)]
+            spans = [moment - EPOCH for moment in map(datetime.fromisoformat, cells)]
+            return [span.days * DAY + span.seconds * SECOND + span.microseconds for span in spans]
         if self._zone is None or not _LOCAL_TIMES.fullmatch(text):
             return None
         self._findings.reading["times"] = f"in {self._zone}"

@@ -1,7 +1,7 @@
 """What a caller tells the reader: the things that a file cannot say for itself."""
 
 import shlex
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from dataclasses import asdict, dataclass, field, replace
 
 
@@ -49,6 +49,16 @@ class KnownSeries:
     prices: Set[str] = frozenset()
     futures: Set[str] = frozenset()
     """Roots such as FGBL."""
+    recorded: Callable[[str], Set[str]] | None = None
+    """Gives the fields on record for an instrument. It is asked only where a file and the definitions leave doubt."""
+
+    def main_field(self, name: str, *, ask_records: bool) -> str | None:
+        """`rate` or `close`, if the ledger knows the instrument as one and not the other."""
+        is_rate, is_price = name in self.rates, name in self.prices
+        if not (is_rate or is_price) and ask_records and self.recorded:
+            fields = self.recorded(name)
+            is_rate, is_price = "rate" in fields, "close" in fields
+        return None if is_rate == is_price else "rate" if is_rate else "close"
 
 
 @dataclass(frozen=True)

@@ -119,8 +119,7 @@ class SeriesReader:
     def _field(self, take: Take, name: str, has_percent_signs: bool) -> str:
         if self._table.settings.field:
             return self._table.settings.field
-        is_rate, is_price = name in self._known.rates, name in self._known.prices
-        known = None if is_rate == is_price else "rate" if is_rate else "close"
+        known = self._known.main_field(name, ask_records=take.role == "value" or take.name is not None)
         if take.role in ("close", "rate") and self._table.has_own_layout:
             if known and known != take.role:
                 self._findings.warn(f"the ledger uses the {known} of {name}, but this file gives a {take.role}.")

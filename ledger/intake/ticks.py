@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import repeat
+from typing import Any
 
 from domain.facts import ONLY_FIELD, TICKS, Facts, stream_of
 from ledger.intake.choosing import Choice, Take
@@ -39,36 +39,50 @@ def tick_facts(choice: Choice, marks: Marks) -> Facts:
         (takes[0].name, [Numbers(marks, take.column, table.settings.scale) for take in takes])
         for takes in _price_columns(choice)
     ]
-    found: dict[str, dict[int, str]] = defaultdict(dict)
-    crowded: dict[tuple[str, int], dict[Decimal, str]] = {}
-    shared: dict[str, str] = {}  # a million ticks have a few thousand prices
-    empty = 0
+    tape = _Tape()
     for block, names in choice.rows():
         instants = times.instants(block)
         for fixed_name, columns in sources:
             sides = [numbers.read(block.lines, block.cells[numbers.column.position]) for numbers in columns]
-            prices = sides[0] if len(sides) == 1 else _mids(*sides)
-            for name, instant, price in zip(names or repeat(fixed_name), instants, prices, strict=False):
-                if name is None or instant is None or price is None:
-                    empty += 1
-                    continue
-                price = shared.setdefault(price, price)
-                first = found[name].setdefault(instant, price)
-                if first is not price:
-                    crowded.setdefault((name, instant), {Decimal(first): first}).setdefault(Decimal(price), price)
-        if len(shared) > _SHARED_PRICES:
-            shared.clear()
-    for (name, instant), distinct in crowded.items():
-        found[name][instant] = " ".join(distinct.values())
+            tape.add(names or [fixed_name] * len(instants), instants, sides[0] if len(sides) == 1 else _mids(*sides))
     for _, columns in sources:
         for numbers in columns:
             numbers.check_units(is_rate=False)
     titles = (" and ".join(quoted(numbers.column.title) for numbers in columns) for _, columns in sources)
     how = "the middle of " if len(sources[0][1]) == 2 else ""
     table.findings.reading["columns"] = f"ticks from {how}{some(dict.fromkeys(titles), 4)}"
-    if empty:
-        table.findings.warn(f"ticks without a price were left out: {empty:,}.")
-    return {stream_of(TICKS, name): {ONLY_FIELD[TICKS]: ticks} for name, ticks in found.items()}
+    if tape.incomplete:
+        table.findings.warn(f"ticks without a price were left out: {tape.incomplete:,}.")
+    return {stream_of(TICKS, name): {ONLY_FIELD[TICKS]: ticks} for name, ticks in tape.ticks().items()}
+
+
+class _Tape:
+    """Collects ticks. Prices that share an instant keep the order of the file."""
+
+    def __init__(self) -> None:
+        self.incomplete = 0
+        self._first: dict[str, dict[int, str]] = defaultdict(dict)
+        self._crowded: dict[tuple[str, int], dict[Decimal, str]] = {}
+        self._shared: dict[str, str] = {}  # a million ticks have a few thousand prices
+
+    def add(self, names: Sequence[Any], instants: Sequence[Any], prices: Sequence[Any]) -> None:
+        if len(self._shared) > _SHARED_PRICES:
+            self._shared.clear()
+        prices = list(map(self._shared.setdefault, prices, prices))
+        # The usual rows, without a loop in Python: one instrument, and no instant with a second price.
+        is_usual = len(set(names)) == 1 and names[0] and all(instants) and all(prices)
+        if is_usual and list(map(self._first[names[0]].setdefault, instants, prices)) == prices:
+            return
+        for name, instant, price in zip(names, instants, prices, strict=True):
+            if name is None or instant is None or price is None:
+                self.incomplete += 1
+            elif (first := self._first[name].setdefault(instant, price)) != price:
+                self._crowded.setdefault((name, instant), {Decimal(first): first}).setdefault(Decimal(price), price)
+
+    def ticks(self) -> dict[str, dict[int, str]]:
+        for (name, instant), distinct in self._crowded.items():
+            self._first[name][instant] = " ".join(distinct.values())
+        return self._first
 
 
 def _price_columns(choice: Choice) -> list[list[Take]]:

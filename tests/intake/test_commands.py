@@ -1,9 +1,16 @@
 """`import` with its options, profiles and aliases, from the command line."""
 
 import io
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
+
+from ledger.application.vendors import fields_on_record
+from ledger.intake.options import KnownSeries
+from ledger.store.store import Store
+from tests.intake.reading import values
 
 GERMAN = "--instrument GOLD --field close --date-format dmy --decimal comma"
 
@@ -64,6 +71,15 @@ def test_a_refused_command_imports_nothing(cli, words):
 def test_a_file_may_come_on_standard_input(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO("Date,X\n2024-01-02,1.5".encode("utf-16"))))
     assert cli("import -").out.startswith("standard input: daily values of X; 1 new")
+
+
+def test_the_records_tell_a_rate_from_a_price_where_no_definition_does(cli):
+    Path("in.csv").write_text("date,instrument,rate\n2024-01-02,ABC,1.5\n")
+    cli("import in.csv")
+    store = Store("ledger.db")
+    with closing(store.database):
+        known = KnownSeries(recorded=partial(fields_on_record, store))
+        assert values("Date,ABC,XYZ\n2024-01-03,1.6,7", known) == ["ABC rate 2024-01-03 1.6", "XYZ close 2024-01-03 7"]
 
 
 def test_an_alias_applies_until_it_is_removed(cli):
