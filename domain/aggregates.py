@@ -121,6 +121,7 @@ class Case(Aggregate):
     changes: list[Change] = Field(default_factory=list)
     impacts: list[Impact] = Field(default_factory=list)
     """As proposed; once the case is approved, as applied."""
+    back_tests: tuple[Impact, ...] = ()
     approvals: list[Approval] = Field(default_factory=list)
     closed_by: str | None = None
     closed_at: datetime | None = None
@@ -132,7 +133,7 @@ class Case(Aggregate):
             case CaseOpened():
                 self.number = int(recorded.stream.rpartition("/")[2])
                 self.kind, self.reason, self.changes = event.kind, event.reason, event.changes
-                self.impacts = event.impacts
+                self.impacts, self.back_tests = event.impacts, event.back_tests
                 self.proposer, self.opened_at, self.opened_position = recorded.actor, recorded.at, recorded.position
             case CaseApproved():
                 self.approvals.append(Approval(actor=recorded.actor, at=recorded.at, **event.model_dump()))

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from domain.arithmetic import rounded
 from domain.facts import Number, Record
+from domain.words import count
 
 
 class Difference(Record):
@@ -59,3 +60,11 @@ class Impact(Record):
     @property
     def days(self) -> int:
         return self.changed + self.added + self.withdrawn
+
+    def in_words(self) -> str:
+        sizes = [
+            f"{name} {one.points:+f}" + ("" if one.basis_points is None else f" ({one.basis_points:+f} bp)")
+            for name, one in (("at most by", self.largest), ("on the latest day by", self.latest))
+            if one
+        ]
+        return f"{', '.join([count(self.days, 'level') + ' moved', *sizes])}. {self.stop or ''}".strip()

@@ -14,7 +14,8 @@ from domain.facts import NAME, Number, Record
 
 def _fraction(text: object) -> Decimal:
     if not (isinstance(text, str) and re.fullmatch(r"[+-]?[0-9]{1,9}(\.[0-9]{1,18})? ?%", text)):
-        raise ValueError(f'write a percentage as a string such as "0.5%", not {text!r}'.replace("Decimal", ""))
+        given = repr(text) if isinstance(text, str) else text
+        raise ValueError(f'write a percentage as a string such as "0.5%", not {given}')
     return Decimal(text[:-1].strip() + "E-2")
 
 

@@ -18,6 +18,8 @@ class CaseOpened(Event):
     reason: str
     changes: list[Change]
     impacts: list[Impact]
+    back_tests: tuple[Impact, ...] = ()
+    """For an amendment of the future: what it would have done to the last published year."""
 
     def summary(self) -> str:
         return f"{self.kind}, {count(len(self.changes), 'change')}: {self.reason}"

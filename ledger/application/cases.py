@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from hashlib import sha256
 
 import orjson
@@ -23,9 +23,10 @@ from ledger.store import clock
 from ledger.store.draft import Draft
 from ledger.store.tables import events
 from ledger.store.view import View
-from projections import cases
+from projections import cases, levels
 
 CASE = "case"
+BACK_TEST = timedelta(days=365)
 Changes = Callable[[Draft], Sequence[Change]]
 
 
@@ -41,6 +42,8 @@ class CaseReport:
     changes: list[Change]
     impacts: list[Impact]
     """Of an open case, as it is now (in a list of cases, as proposed). Of an approved one, as applied."""
+    back_tests: tuple[Impact, ...]
+    """For an amendment of the future: what it would have done to the last published year."""
     approvals: list[Approval]
     approvals_needed: int
     closed_by: str | None
@@ -155,9 +158,26 @@ def open_case(draft: Draft, workers: Workers, kind: CaseKind, reason: str, chang
     case = Case(number=len(draft.names(CASE)) + 1, kind=kind, reason=reason, changes=list(changes))
     impacts = [one.impact for one in what_if(draft, workers, case)]
     notes = _rivals(draft, case)
-    opened = CaseOpened(kind=kind, reason=reason, changes=case.changes, impacts=impacts)
+    tested = _back_tests(draft, workers, case) if kind == "amendment" and not impacts else ()
+    opened = CaseOpened(kind=kind, reason=reason, changes=case.changes, impacts=impacts, back_tests=tested)
     draft.append(stream_of(CASE, str(case.number)), opened)
     return report(draft, load_case(draft, case.number), notes=notes)
+
+
+def _back_tests(draft: Draft, workers: Workers, case: Case) -> tuple[Impact, ...]:
+    (change,) = case.changes
+    index = draft.index(name_of(change.stream))
+    through = levels.published_through(draft.view.connection, [index.definition.id], draft.view.position)
+    if not (through and isinstance(change.new, dict)):
+        return ()
+    day = max(index.definition.start + timedelta(days=1), through[index.definition.id] - BACK_TEST).isoformat()
+    terms = {
+        "key": day,
+        "old": index.value(change.field, day),
+        "new": change.new | {"effective": day, "announced": None},
+    }
+    backdated = case.model_copy(update={"changes": [change.model_copy(update=terms)]})
+    return tuple(one.impact for one in what_if(draft, workers, backdated) if one.impact.index == index.definition.id)
 
 
 def what_if(draft: Draft, workers: Workers, case: Case) -> list[Reprojected]:

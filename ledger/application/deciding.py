@@ -114,7 +114,7 @@ class Deciding(Cases):
         def changes(draft: Draft) -> list[Change]:
             earlier = draft.index(index).value("amendment", day.isoformat())
             table = (earlier if isinstance(earlier, dict) else {}) | {k: v for k, v in given.items() if v is not None}
-            table["rules"] = {**table.get("rules", {}), **(rules or {})}
+            table["rules"] = _spelled_out(draft.index(index), day, table.get("rules", {}), rules or {})
             table["corrections"] = {**table.get("corrections", {}), **(corrections or {})}
             # A change that reaches into the past was not announced ahead, and the record must not say that it was.
             notice = a_day(announced) if announced else clock.today() if clock.today() <= day else None
@@ -151,6 +151,16 @@ def _change(draft: Draft, index: str, field: str, key: str, new: Value | None) -
     if old == new:
         raise RefusedError(f"That {field} stands already. No case was opened.")
     return Change(stream=stream_of(INDEX, index), field=field, key=key, old=old, new=new)
+
+
+def _spelled_out(index: Index, day: date, earlier: dict[str, Any], rules: Mapping[str, Any]) -> dict[str, Any]:
+    """An amendment replaces a table whole, so a key such as `selection.cap` brings the rest of its table along."""
+    spelled, in_force = dict(earlier), index.definition.on(day).rules.stored()
+    for key, value in rules.items():
+        table, dot, name = key.partition(".")
+        rest = spelled.get(table, in_force.get(table))
+        spelled[table] = (rest if isinstance(rest, dict) else {}) | {name: value} if dot else value
+    return spelled
 
 
 def _check_decision(draft: Draft, index: Index, decision: Decision) -> None:

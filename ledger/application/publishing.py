@@ -12,12 +12,13 @@ from sqlalchemy import func, select
 from domain.calendars import ONE_DAY
 from domain.events.intake import Finding, WarningsRaised
 from domain.events.levels import LevelsPublished
-from domain.facts import LEVELS, SELECTIONS, SERIES, Number, stream_of
+from domain.facts import LEVELS, SERIES, Number, stream_of
 from domain.recording import batches
 from ledger.application.calendars import extend_calendars
 from ledger.application.dependencies import Dependencies
-from ledger.application.replay import Order, Outcome, replay, versions_read
+from ledger.application.replay import Order, Outcome, record_selections, replay, versions_read
 from ledger.application.service import DayLike, Service, a_day, chosen_indices
+from ledger.application.strictness import input_findings
 from ledger.application.workers import Workers
 from ledger.store import clock
 from ledger.store.draft import Draft
@@ -127,7 +128,7 @@ def _publish(draft: Draft, workers: Workers, ids: Sequence[str], due: Due) -> It
         if refusal := _parts_from_record(draft.view, outcome):
             yield Publication(order.index, "stopped", message=refusal)
             continue
-        if due.strict and outcome.findings:
+        if due.strict:
             outcome = _before_first_warning(draft, order, outcome)
         if outcome.through and outcome.through > order.after:
             _record(draft, order, outcome, outcome.through, inputs[order.index])
@@ -149,7 +150,9 @@ def _parts_from_record(view: View, outcome: Outcome) -> str | None:
 
 
 def _before_first_warning(draft: Draft, order: Order, outcome: Outcome) -> Outcome:
-    first = min(outcome.findings, key=lambda finding: finding.first_day or date.max)
+    if not (findings := [*outcome.findings, *input_findings(draft, outcome)]):
+        return outcome
+    first = min(findings, key=lambda finding: finding.first_day or date.max)
     assert first.first_day
     cut = replay(draft, Order(order.index, order.after, first.first_day - ONE_DAY, order.carry_through))
     cut.stop = f"Stopped before {first.first_day} by --strict. {first.text} Publish without it to accept that."
@@ -171,14 +174,6 @@ def _record(draft: Draft, order: Order, outcome: Outcome, through: date, inputs:
         draft.append(
             stream_of("checks", order.index), WarningsRaised(occasion="publication", findings=outcome.findings)
         )
-
-
-def record_selections(draft: Draft, outcome: Outcome) -> None:
-    """After the levels event, so that a replay from just before that event derives them again."""
-    stream = stream_of(SELECTIONS, outcome.index)
-    for selection in outcome.selections:
-        if not draft.about(stream, *selection.span()):
-            draft.append(stream, selection)
 
 
 def _publication(outcome: Outcome, due: Due) -> Publication:

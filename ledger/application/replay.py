@@ -14,7 +14,7 @@ from domain.errors import WaitingError
 from domain.events.intake import Finding
 from domain.events.levels import Happening
 from domain.events.selections import SelectionMade
-from domain.facts import INDEX
+from domain.facts import INDEX, SELECTIONS, stream_of
 from domain.methodologies.base import AnyStep
 from ledger.store import states
 from ledger.store.draft import Draft
@@ -114,3 +114,11 @@ def versions_read(draft: Draft, earlier: dict[str, int], read: set[str]) -> dict
     """For a levels event: the streams just read, and those read before that have moved since."""
     now = draft.versions(earlier.keys() | read)
     return {stream: now[stream] for stream in sorted(now) if stream in read or now[stream] != earlier[stream]}
+
+
+def record_selections(draft: Draft, outcome: Outcome) -> None:
+    """After the levels event, so that a replay from just before that event derives them again."""
+    stream = stream_of(SELECTIONS, outcome.index)
+    for selection in outcome.selections:
+        if not draft.about(stream, *selection.span()):
+            draft.append(stream, selection)

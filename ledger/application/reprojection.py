@@ -18,8 +18,7 @@ from domain.impact import Difference, Impact, differences
 from domain.market import Market
 from domain.times import moment
 from ledger.application.dependencies import Dependencies
-from ledger.application.publishing import record_selections
-from ledger.application.replay import Order, Outcome, replay, versions_read
+from ledger.application.replay import Order, Outcome, record_selections, replay, versions_read
 from ledger.application.workers import Workers
 from ledger.store.draft import Draft
 from ledger.store.states import touches

@@ -8,6 +8,7 @@ from domain.errors import RefusedError
 from domain.events.intake import FileDelivered, Finding
 from domain.events.series import Change, Source
 from domain.facts import (
+    DEALINGS,
     INDEX,
     SERIES,
     TICKS,
@@ -54,7 +55,7 @@ class Sorted:
     def count_new(self) -> int:
         return sum(len(column) for columns in self.new.values() for column in columns.values())
 
-    def hold(self, stream: str, field: str, key: Key, old: Value | None, new: Value) -> None:
+    def hold(self, stream: str, field: str, key: Key, old: Value | None, new: Value | None) -> None:
         self.changes.append(Change(stream=stream, field=field, key=key, old=old, new=new, source=self.source))
 
 
@@ -77,7 +78,25 @@ def sort_deliveries(draft: Draft, deliveries: Sequence[Delivery], checks: Import
             if any(columns.values()):
                 _sort_stream(draft, file, stream, columns, checks)
         files.append(file)
+    _hold_moved_dealings(draft, files)
     return files
+
+
+def _hold_moved_dealings(draft: Draft, files: Sequence[Sorted]) -> None:
+    """A recorded dealing that comes again under another share is a correction, or it would count for both."""
+    fresh = [(file, stream) for file in files for stream in file.new if kind_of(stream) == DEALINGS]
+    homes: dict[str, list[tuple[str, Value]]] = {}
+    for home in (stream_of(DEALINGS, name) for name in sorted(draft.names(DEALINGS))) if fresh else ():
+        repeated = {key for file in files for key in file.delivery.facts.get(home, {}).get("dealing", ())}
+        for key, dealing in draft.aggregate(Series, home).standing("dealing").items():
+            homes.setdefault(key, []).extend([] if key in repeated else [(home, dealing)])
+    for file, stream in fresh:
+        column = file.new[stream]["dealing"]
+        for key in sorted(column.keys() & homes.keys()):
+            if moved := next((one for one in homes[key] if same_value(DEALINGS, one[1], column[key])), None):
+                homes[key].remove(moved)
+                file.hold(moved[0], "dealing", key, moved[1], None)
+                file.hold(stream, "dealing", key, None, column.pop(key))
 
 
 def _beyond(file: Sorted, stream: str, columns: Columns, other: Delivery) -> Columns:

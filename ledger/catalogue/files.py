@@ -123,8 +123,6 @@ def typed_settings(texts: dict[str, str]) -> dict[str, Any]:
         if key in ("close_time", "live"):
             tables[key] = text if key == "close_time" else value if isinstance(value, list) else text.split(",")
             continue
-        *path, name = key.split(".") if key.startswith(("rules.", "corrections.")) else ["rules", *key.split(".")]
-        if len(path) > 1:
-            raise RefusedError(f"An amendment replaces {path[1]} whole. Write it as in '{path[1]}={{ {name} = ... }}'.")
-        tables.setdefault(path[0], {})[name] = value
+        table, _, name = key.partition(".") if key.startswith(("rules.", "corrections.")) else ("rules", "", key)
+        tables.setdefault(table, {})[name] = value
     return tables

@@ -38,6 +38,8 @@ def print_case(case: "CaseReport", dry_run: bool = False) -> None:
         say(f"  and {len(case.changes) - _SHOWN:,} more; `index-ledger cases {case.case} --format json` lists all")
     say()
     _print_impacts(case.impacts, case.status == "approved")
+    for tested in case.back_tests:
+        paragraph(f"Back-test, had it been in force for the last published year: {tested.in_words()}")
     say()
     for approval in case.approvals:
         waived = " (its proposer: the second person is waived)" if approval.waived else ""
@@ -80,7 +82,7 @@ def _print_impacts(impacts: list["Impact"], applied: bool) -> None:
             if lines[3:]:
                 say(f"{impact.index}, {lead}: {len(lines) - 3:,} more")
         for line in impact.selections[:_SHOWN]:
-            paragraph(f"{impact.index}, a selection would differ, and stands until it is decided: {line}", "  ", "")
+            paragraph(f"{impact.index}, would differ from the recorded selection of {line}", "  ", "")
         if impact.stop:
             paragraph(f"{impact.index}: {impact.stop}", "  ", "")
 

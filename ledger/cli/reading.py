@@ -108,7 +108,11 @@ def selection(
     def words() -> None:
         paragraph(f"{index}: {found[0].summary()}")
         say()
-        table([name.replace("_", " ") for name in columns], pick(ranking, columns))
+        brief = [
+            name for name in ("rank", "instrument", "factor", "market_cap", "outcome", "reason") if name in columns
+        ]
+        table([name.replace("_", " ") for name in brief], pick(ranking, brief))
+        say("\n--format csv gives every figure of each share.")
 
     console.show(found[0], columns, ranking, words)
 
