@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import delete, select
+from sqlalchemy.exc import DBAPIError
 
 from domain.arithmetic import own_arithmetic
 from domain.errors import LedgerError, RefusedError, StorageError
@@ -21,9 +23,9 @@ from ledger.application.dependencies import Dependencies
 from ledger.application.replay import Order, replay
 from ledger.application.service import Service, chosen_indices
 from ledger.application.workers import Workers
-from ledger.audit.faults import Fault
-from ledger.audit.hashes import check_log
-from ledger.audit.projected import check_counts, check_log_length, check_rows
+from ledger.audit.faults import Fault, cause_of
+from ledger.audit.hashes import LogWalk, check_log
+from ledger.audit.projected import check_counts, check_log_length, check_rows, check_stray_states, check_tables
 from ledger.audit.replayed import Replayed, check_replay
 from ledger.store import clock, states, tables
 from ledger.store.draft import Draft
@@ -33,6 +35,9 @@ from ledger.store.view import View
 from projections import levels
 from projections import tables as projection_tables
 from projections.sql import insert_rows
+
+if TYPE_CHECKING:
+    from ledger.audit.checkpoints import Checkpoint
 
 
 @dataclass
@@ -60,50 +65,67 @@ class Verifying(Service):
         ids: str | Iterable[str] | None = None,
         *,
         checkpoint: str | os.PathLike[str] | None = None,
+        trusted_key: str | os.PathLike[str] | None = None,
         jobs: int = 1,
         cluster: str | None = None,
     ) -> Verification:
-        """Checks the whole log and all projections, and replays what the named indices, or all, have published."""
+        """Checks the whole log and all projections, and replays what the named indices, or all, have published.
+
+        With the path of a `checkpoint`, the log must begin with the events that were signed then, by `trusted_key`
+        if one is named.
+        """
+        kept, unsigned = _kept_checkpoint(checkpoint, trusted_key)
         with self._view() as view, Workers(self._store, jobs, cluster) as workers:
             found = Verification(view.position, clock.now())
-            walk, fault = check_log(
-                view.connection, view.position, lambda n: self._progress("Hashing", n, view.position)
-            )
-            found.faults += [fault] if fault else check_log_length(view)
+            walk, fault = self._hash(view, kept.size if kept else 0)
+            found.faults += [fault] if fault else list(check_tables(view)) or check_log_length(view)
+            found.root_hash = None if fault else walk.tree.root().hex()
             if not found.faults:
-                found.root_hash = walk.tree.root().hex()
                 self._check_streams(view, workers, sorted(walk.versions), ids, found)
+            if kept and (unsigned or not fault):
+                against = unsigned or kept.log_fault(origin(view), view.position, walk.marked_root)
+                found.faults[:0] = [against] if against else []
+                found.checkpoint = None if against else kept.in_words()
         found.finished_at = clock.now()
         if not ids or not found.ok:
             self._remember(found)
         return found
 
+    def _hash(self, view: View, mark: int = 0) -> tuple[LogWalk, Fault | None]:
+        return check_log(view.connection, view.position, lambda n: self._progress("Hashing", n, view.position), mark)
+
     def _check_streams(
         self, view: View, workers: Workers, streams: list[str], ids: str | Iterable[str] | None, found: Verification
     ) -> None:
-        chosen = set(chosen_indices(view, ids)) if ids else {name_of(s) for s in streams if kind_of(s) == INDEX}
-        draft, counts = Draft(view, self.actor), Counter[str]()
+        # The names come from the log: the projection that lists them has yet to be checked.
+        defined = {name_of(stream) for stream in streams if kind_of(stream) == INDEX}
+        chosen = {*([ids] if isinstance(ids, str) else ids or ())} or defined
+        if chosen - defined:
+            chosen_indices(view, sorted(chosen - defined))
         published = {name_of(stream) for stream in streams if kind_of(stream) == LEVELS}
-        others = [(stream, False) for stream in streams if kind_of(stream) != LEVELS]
+        draft, counts, replays = Draft(view, self.actor), Counter[str](), list[Replayed]()
 
         def check(items: Sequence[tuple[str, bool]], task: str) -> None:
-            for done, (replayed, rows) in enumerate(workers.map(_check_stream, draft, items), 1):
+            for done, (faults, rows, replayed) in enumerate(workers.map(_check_stream, draft, items), 1):
                 counts.update(rows)
-                found.faults += replayed.faults
-                found.levels += replayed.levels
-                found.selections += replayed.selections
-                found.republished += replayed.republished
+                found.faults += faults
+                replays.append(replayed)
                 self._progress(task, done, len(items))
 
-        check(others, "Comparing")
-        # Replay finds its facts through those projections, so it means nothing unless they are right.
-        sound = not found.faults
-        order = (
-            [index for wave in Dependencies(view).waves(published) for index in wave] if sound else sorted(published)
-        )
-        check([(stream_of(LEVELS, index), sound and index in chosen) for index in order], "Replaying")
+        check([(stream, False) for stream in streams if kind_of(stream) != LEVELS], "Comparing")
+        order = sorted(published)
+        with suppress(Exception):  # the order only saves time, and whatever upsets it shows in the checks
+            order = [index for wave in Dependencies(view).waves(published) for index in wave]
+        check([(stream_of(LEVELS, index), not found.faults and index in chosen) for index in order], "Replaying")
         found.faults += [] if found.faults else check_counts(view, counts)
-        found.indices = len(chosen & published) if sound else 0
+        # Replay finds its facts through the projections, so it means nothing unless they are right.
+        if not found.faults:
+            found.faults += [fault for replayed in replays for fault in replayed.faults]
+            found.faults += check_stray_states(view, published)
+            found.indices = len(chosen & published)
+            found.levels = sum(replayed.levels for replayed in replays)
+            found.selections = sum(replayed.selections for replayed in replays)
+            found.republished = sum(replayed.republished for replayed in replays)
 
     def _remember(self, found: Verification) -> None:
         """For the console. A read-only copy, or a busy ledger, goes without."""
@@ -115,14 +137,17 @@ class Verifying(Service):
     def last_verification(self) -> Verification | None:
         with self._view() as view:
             stored = view.connection.execute(select(tables.verifications.c.result)).scalar()
-        return _verifications().validate_json(stored) if stored else None
+        try:
+            return _verifications().validate_json(stored) if stored else None
+        except ValidationError:
+            return None
 
     def rebuild(self, *, jobs: int = 1, cluster: str | None = None) -> int:
         """Drops projections, snapshots and states, and makes them again from the log. Returns its length."""
         self._store.must_exist()
         with self._store.database.writing() as connection, own_arithmetic():
             view = View(connection, head(connection))
-            _, fault = check_log(connection, view.position, lambda n: self._progress("Hashing", n, view.position))
+            _, fault = self._hash(view)
             if fault:
                 raise RefusedError(f"{fault.text} Nothing was rebuilt from a log that is not sound.")
             for table in (*projection_tables.metadata.sorted_tables, tables.snapshots, tables.states):
@@ -158,13 +183,50 @@ def _verifications() -> TypeAdapter[Verification]:
     return TypeAdapter(Verification)
 
 
-def _check_stream(draft: Draft, item: tuple[str, bool]) -> tuple[Replayed, Counter[str]]:
+def _kept_checkpoint(
+    path: str | os.PathLike[str] | None, trusted_key: str | os.PathLike[str] | None
+) -> "tuple[Checkpoint | None, Fault | None]":
+    if path is None:
+        if trusted_key is not None:
+            raise RefusedError("A trusted key is for a checkpoint's signature. Name the checkpoint with --checkpoint.")
+        return None, None
+    from ledger.audit.checkpoints import Checkpoint
+    from ledger.audit.keys import trusted_fingerprint
+
+    kept = Checkpoint.read(path)
+    return kept, kept.signature_fault(None if trusted_key is None else trusted_fingerprint(trusted_key))
+
+
+def origin(view: View) -> str | None:
+    """The ledger's name in a checkpoint. None if the log does not begin as a ledger's does."""
+    from ledger.audit.checkpoints import origin_of
+
+    try:
+        return origin_of(view.opening.identity)
+    except (LedgerError, AssertionError):
+        return None
+
+
+def _check_stream(draft: Draft, item: tuple[str, bool]) -> tuple[list[Fault], Counter[str], Replayed]:
+    """Returns what is wrong with the stream's events and rows, how many rows it has, and what replay found."""
     (stream, replays), view, counts = item, draft.view, Counter[str]()
+    # Someone who makes the hashes anew can put anything into an event, so any failure is a finding.
     try:
         events = view.events(stream)
         faults = list(check_rows(view, stream, events, counts))
-        replayed = check_replay(view, name_of(stream), events) if replays else Replayed()  # type: ignore[arg-type]
-    except LedgerError as error:
-        return Replayed(faults=[Fault("log", f"{stream}: {error}")]), counts
-    replayed.faults += faults
-    return replayed, counts
+    except Exception as error:
+        return [Fault("log", f"{stream} cannot be checked. {_cause(error)}")], counts, Replayed()
+    try:
+        replayed = check_replay(view, name_of(stream), events) if replays and not faults else Replayed()  # type: ignore[arg-type]
+    except Exception as error:
+        index = name_of(stream)
+        replayed = Replayed(faults=[Fault("level", f"{index} cannot be replayed. {_cause(error)}", index=index)])
+    return faults, counts, replayed
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, DBAPIError):
+        if error.connection_invalidated:
+            raise error
+        return f"The database reports: {str(error.orig).splitlines()[0]}."
+    return cause_of(error)

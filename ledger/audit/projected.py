@@ -1,22 +1,23 @@
 """Checks that the projections and snapshots say what the log says."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
-from sqlalchemy import Table, func, select
+from sqlalchemy import Table, func, inspect, or_, select
 
+from domain.aggregates import Aggregate
 from domain.events.base import Event, Recorded
 from domain.facts import kind_of, name_of
 from domain.words import count
 from ledger.audit.faults import Fault
 from ledger.store.repository import SNAPSHOT_INTERVAL, SNAPSHOT_KINDS
-from ledger.store.tables import snapshots
+from ledger.store.tables import snapshots, states
 from ledger.store.view import View
 from projections import tables
 from projections.rows import all_rows
 from projections.sql import Row
 
-_REMEDY = "Run `index-ledger rebuild`."
+REMEDY = "Run `index-ledger rebuild`."
 # A worker sees the newest rows of `inputs`, which may be past the position that is being verified.
 _REPLACED = tables.inputs
 
@@ -29,16 +30,22 @@ def check_rows(view: View, stream: str, events: Sequence[Recorded[Event]], count
         if found != expected and (fault := _difference(view, table, stream, found, expected)):
             yield fault
     if len(events) >= SNAPSHOT_INTERVAL and (kind := SNAPSHOT_KINDS.get(kind_of(stream))):
-        query = select(snapshots.c.version, snapshots.c.state).where(snapshots.c.stream == stream)
-        aggregate = kind()
-        for version, state in sorted(
-            map(tuple, view.connection.execute(query.where(snapshots.c.position <= view.position)))
-        ):
-            counts[snapshots.name] += 1
-            if kind.replay(events[aggregate.version : version], aggregate).model_dump_json().encode() != state:
-                yield Fault(
-                    "projection", f"The snapshot of {stream} at version {version} differs from the log. {_REMEDY}"
-                )
+        yield from _check_snapshots(view, stream, events, kind(), counts)
+
+
+def _check_snapshots(
+    view: View, stream: str, events: Sequence[Recorded[Event]], aggregate: Aggregate, counts: Counter[str]
+) -> Iterator[Fault]:
+    query = select(snapshots.c.version, snapshots.c.position, snapshots.c.state).order_by(snapshots.c.version)
+    query = query.where(snapshots.c.stream == stream, snapshots.c.position <= view.position)
+    for version, position, state in view.connection.execute(query).all():
+        counts[snapshots.name] += 1
+        # One that is dated too early would show a view of the past what was not known then.
+        placed = version in range(1, len(events) + 1) and position >= events[version - 1].position
+        if placed:
+            aggregate.replay(events[aggregate.version : version], aggregate)
+        if not placed or aggregate.model_dump_json().encode() != state:
+            yield Fault("projection", f"The snapshot of {stream} at version {version} differs from the log. {REMEDY}")
 
 
 def _rows(view: View, table: Table, stream: str) -> list[Row]:
@@ -56,7 +63,7 @@ def _difference(view: View, table: Table, stream: str, found: list[Row], expecte
     rows = count(max(len(extra), len(missing)), "row")
     return Fault(
         "projection",
-        f"The table {table.name} differs from the log in {rows} of {stream}: it {' and '.join(said)}. {_REMEDY}",
+        f"The table {table.name} differs from the log in {rows} of {stream}: it {' and '.join(said)}. {REMEDY}",
     )
 
 
@@ -71,13 +78,37 @@ def check_counts(view: View, counts: Counter[str]) -> Iterator[Fault]:
         found = view.connection.execute(select(func.count()).select_from(table)).scalar_one()
         if found > counts[table.name]:
             rows = count(found - counts[table.name], "row")
-            yield Fault("projection", f"The table {table.name} has {rows} that no event gives. {_REMEDY}")
+            yield Fault("projection", f"The table {table.name} has {rows} that no event gives. {REMEDY}")
+
+
+def check_stray_states(view: View, published: Set[str]) -> Iterator[Fault]:
+    """Those that no replay looks at, but that a later publication could start from."""
+    ahead = or_(states.c.position > view.position, states.c.valid_until > view.position)
+    indices = select(states.c.index_id).distinct()
+    stray = {*view.connection.execute(indices.where(ahead)).scalars()}
+    stray |= {*view.connection.execute(indices).scalars()} - published
+    for index in sorted(map(str, stray)):
+        yield Fault("projection", f"A kept state of {index} belongs to no publication. {REMEDY}", index=index)
+
+
+def check_tables(view: View) -> Iterator[Fault]:
+    present = inspect(view.connection).get_table_names()
+    for table in (*tables.metadata.sorted_tables, snapshots, states):
+        if table.name not in present:
+            yield Fault("projection", f"The table {table.name} is missing. {REMEDY}")
 
 
 def check_log_length(view: View) -> Iterator[Fault]:
     """Projections that run past the log show that its end was cut off."""
-    positioned = (table for table in tables.metadata.sorted_tables if table is not _REPLACED)
-    reach = max(view.connection.execute(select(func.max(table.c.position))).scalar() or 0 for table in positioned)
+    ends = {
+        table.name: view.connection.execute(select(func.max(table.c.position))).scalar()
+        for table in tables.metadata.sorted_tables
+        if table is not _REPLACED
+    }
+    reach, name = max(((end, name) for name, end in ends.items() if isinstance(end, int)), default=(0, ""))
     if reach > view.position:
-        first = view.position + 1
-        yield Fault("log", f"The event at position {first} is missing: projections name events up to {reach}.", first)
+        text = (
+            f"The event at position {view.position + 1} is missing: the table {name} names events up to {reach}. "
+            "Either the log was cut short or that table was altered. A checkpoint or an export tells which."
+        )
+        yield Fault("log", text, view.position + 1)

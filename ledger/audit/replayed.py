@@ -12,12 +12,11 @@ from operator import attrgetter
 
 from sqlalchemy import select
 
-from domain.calculation import Resumption, calculate, store_state
+from domain.calculation import Resumption, Run, calculate
 from domain.calendars import ONE_DAY
 from domain.events.base import Recorded
 from domain.events.indices import RepublicationOrdered
-from domain.events.levels import LevelsEvent, LevelsLeftStanding, LevelsMoved, LevelsPublished, LevelsRestated
-from domain.events.selections import SelectionMade
+from domain.events.levels import LevelsConfirmed, LevelsEvent, LevelsLeftStanding, LevelsPublished
 from domain.facts import INDEX, SELECTIONS, TICKS, every, kind_of, stream_of
 from domain.methodologies.base import AnyStep
 from domain.times import moment
@@ -25,11 +24,12 @@ from domain.words import count, period
 from ledger.application.composition import recorded_selections
 from ledger.application.replay import Outcome, outcome_of
 from ledger.audit.faults import Fault
-from ledger.store import states
+from ledger.audit.kept_states import KeptStates
 from ledger.store.view import View
 from projections.sql import in_lists
 from projections.tables import spans
 
+Levels = dict[str, str | None]
 Publication = Recorded[LevelsEvent]
 
 
@@ -58,7 +58,10 @@ class _Replay:
         self._selections = recorded_selections(view, index) if index in view.names(SELECTIONS) else []
         self._steps: list[AnyStep] = []
         self._steps_known_at = 0
-        self._standing: dict[str, str | None] = {}
+        self._kept = KeptStates(view, index)
+        self._standing: Levels = {}
+        self._path: Levels = {}
+        """What the facts give. It parts from the standing levels where a correction was not restated."""
         # A republication replays from the start and restates all that differs, so it settles every earlier event.
         self._republished_at = max(
             (
@@ -68,25 +71,21 @@ class _Replay:
             ),
             default=0,
         )
-        self._left_standing = any(isinstance(one.event, LevelsLeftStanding) for one in publications)
         self.read: set[str] = set()
         self.result = Replayed()
 
     def run(self) -> None:
         through = date.min
         for group in self._groups():
-            event = group[-1].event
-            published = isinstance(event, LevelsPublished)
-            after = through if published else event.since - ONE_DAY
-            outcome = self._replay(group[-1].position - 1, after, event.through if published else through)
-            if published:
-                self._check_published(group, outcome)
+            if isinstance(group[0].event, LevelsPublished):
+                self._check_published(group, through)
             else:
-                self._check_recalculated(group[0], outcome)
-            self._check_selections(group, outcome)
-            through = event.through
+                self._check_recalculated(group[0], through)
+            through = group[-1].event.through
         if not self.result.faults:
             self._check_now(through)
+        # The states of a faulty release are wrong with its levels, and go when those are republished.
+        self.result.faults = self.result.faults or self._kept.faults[:1]
 
     def _groups(self) -> Iterator[list[Publication]]:
         group = [self._publications[0]]
@@ -107,96 +106,137 @@ class _Replay:
 
     def _replay(self, position: int, after: date, through: date) -> Outcome:
         """The days after one, on the log up to a position."""
-        holds = min(after, max(self._earliest(self._steps_known_at, position), date.min + ONE_DAY) - ONE_DAY)
+        for held_until, last in self._kept.expired_by(position):
+            if held_until >= self._republished_at:
+                self._rewind(held_until, date.max)
+                if not self._steps or self._steps[-1].day < last:
+                    self._advance(held_until, last)
+                self._kept.check(held_until, self._steps)
+        self._rewind(position, after)
+        return outcome_of(self._advance(position, through), after)
+
+    def _rewind(self, position: int, after: date) -> None:
+        """Keeps the steps up to a day, as far as they still hold at the position."""
+        holds = min(after, _day_before(self._earliest(self._steps_known_at, position)))
         del self._steps[bisect_right(self._steps, holds, key=attrgetter("day")) :]
+        self._steps_known_at = position
+
+    def _advance(self, position: int, through: date) -> Run:
         resume = Resumption(self._steps[-1].day, self._steps[-1].state) if self._steps else None
         run = calculate(self._view.at(position), self._index, through, resume, review_selections=True)
         self._steps += run.steps
-        self._steps_known_at = position
         self.read |= run.inputs.market.read
-        return outcome_of(run, after)
+        return run
 
-    def _check_published(self, group: list[Publication], outcome: Outcome) -> None:
-        published = {day: level for one in group for day, level in one.event.entries("close")}
-        self._standing |= published
-        self.result.levels += len(published)
-        if published != outcome.levels:
+    def _check_published(self, group: list[Publication], after: date) -> None:
+        outcome = self._replay(group[-1].position - 1, after, group[-1].event.through)
+        published: Levels = {day: level for one in group for day, level in one.event.entries("close")}
+        wrong = _differing(published, outcome.levels)
+        other = _other_difference(group, outcome.flags, outcome)
+        selections, faults = self._selection_faults(group, outcome)
+        if len(group) > 1 and (wrong or other or faults):
+            # Sharing a replay only saves time. What counts is what was known at each publication.
             for one in group:
-                first, last = one.event.since.isoformat(), one.event.through.isoformat()
-                days = {day for day in outcome.levels if first <= day <= last}.union(one.event.days)
-                self._compare(one, sorted(days), published, outcome)
-        elif {day: flags for one in group for day, flags in one.event.flags.items()} != outcome.flags:
-            self._other_fault(group[0], "flags")
-        elif [happening for one in group for happening in one.event.happenings] != outcome.happenings:
-            self._other_fault(group[0], "rolls, resets or other happenings")
-
-    def _check_recalculated(self, publication: Publication, outcome: Outcome) -> None:
-        event = publication.event
-        if self._left_standing and not isinstance(event, LevelsMoved):
+                self._check_published([one], after)
+                after = one.event.through
             return
-        moved = dict(zip(event.days, event.levels, strict=True))
-        self.result.levels += len(moved)
-        since = event.since.isoformat()
-        claimed = {day: level for day, level in self._standing.items() if day >= since} | moved
-        self._compare(publication, sorted(claimed.keys() | outcome.levels.keys()), claimed, outcome)
-        if isinstance(event, LevelsRestated):
-            self._standing |= moved
+        self._standing |= published
+        self._path |= published
+        self._report(group[0], len(published), published, wrong, other, outcome)
+        self.result.selections += selections
+        self.result.faults += faults
 
-    def _compare(self, one: Publication, days: list[str], claimed: dict[str, str | None], outcome: Outcome) -> None:
-        wrong = [day for day in days if claimed.get(day) != outcome.levels.get(day)]
-        if wrong and one.position < self._republished_at:
-            self.result.republished += len(wrong)
+    def _check_recalculated(self, publication: Publication, through: date) -> None:
+        event, since = publication.event, publication.event.since.isoformat()
+        outcome = self._replay(publication.position - 1, _day_before(event.since), through)
+        moved: Levels = dict(zip(event.days, event.levels, strict=True))
+        claimed = self._unmoved(since, outcome) if isinstance(event, LevelsConfirmed) else _from(self._standing, since)
+        claimed |= moved
+        flags = {day: flags for day, flags in outcome.flags.items() if day in moved}
+        other = _other_difference([publication], flags, outcome)
+        self._report(publication, len(moved), claimed, _differing(claimed, outcome.levels), other, outcome)
+        self._path |= dict.fromkeys(_from(self._path, since)) | claimed
+        if not isinstance(event, LevelsLeftStanding):
+            self._standing |= moved
+        selections, faults = self._selection_faults([publication], outcome)
+        self.result.selections += selections
+        self.result.faults += faults
+
+    def _unmoved(self, since: str, outcome: Outcome) -> Levels:
+        """What a fact that moved no level must give: the path so far, unless it led back to the standing levels."""
+        standing = _from(self._standing, since)
+        return _from(self._path, since) if _differing(standing, outcome.levels) else standing
+
+    def _report(
+        self, one: Publication, levels: int, claimed: Levels, wrong: list[str], other: str | None, outcome: Outcome
+    ) -> None:
+        self.result.levels += levels
+        source = f"Event {one.position}, by release {one.event.program},"
+        if one.position < self._republished_at:
+            self.result.republished += len(set(wrong).intersection(one.event.days))
         elif wrong:
-            first = f"{claimed.get(wrong[0]) or 'no level'} for {wrong[0]}"
             text = (
-                f"{self._index}: replay does not reproduce {count(len(wrong), 'level')}, {period(wrong[0], wrong[-1])}. "
-                f"Event {one.position}, by release {one.event.program}, has {first}; replay gives "
-                f"{outcome.levels.get(wrong[0]) or 'none'}. {outcome.stop or ''} If that release had a fault, "
-                f"`index-ledger republish {self._index}` opens a case to restate them."
+                f"{self._index}: replay does not reproduce {count(len(wrong), 'level')}, "
+                f"{period(wrong[0], wrong[-1])}. {source} has {claimed.get(wrong[0]) or 'no level'} for {wrong[0]}; "
+                f"replay gives {outcome.levels.get(wrong[0]) or 'none'}. {outcome.stop or ''} If that release had a "
+                f"fault, `index-ledger republish {self._index}` opens a case to restate them."
             )
             self.result.faults.append(Fault("level", " ".join(text.split()), one.position, self._index))
-
-    def _other_fault(self, one: Publication, what: str) -> None:
-        if one.position > self._republished_at:
-            text = f"{self._index}: replay gives other {what} than release {one.event.program} published from event {one.position} on."
+        elif other:
+            text = f"{self._index}: the levels are reproduced. {source} has other {other} than replay gives."
             self.result.faults.append(Fault("level", text, one.position, self._index))
 
-    def _check_selections(self, group: list[Publication], outcome: Outcome) -> None:
+    def _selection_faults(self, group: list[Publication], outcome: Outcome) -> tuple[int, list[Fault]]:
+        """Of the selections that were recorded with these publications; and how many there are."""
+        if not (self._selections or outcome.selections):
+            return 0, []
         following = bisect_right(self._publications, group[-1].position, key=attrgetter("position"))
-        end = self._publications[following].position if self._publications[following:] else self._view.position + 1
-        derived: dict[date, SelectionMade] = {selection.day: selection for selection in outcome.selections}
-        for recorded in (one for one in self._selections if group[0].position < one.position < end):
-            self.result.selections += 1
-            day = recorded.event.day
-            if derived.get(day) != recorded.event and recorded.position > self._republished_at:
-                how = " ".join(recorded.event.differences(derived[day])) if day in derived else "It gives none."
-                text = f"{self._index}: what was known then does not give the selection of {day} (event {recorded.position}). {how}"
-                self.result.faults.append(Fault("selection", text.strip(), recorded.position, self._index))
+        end = self._publications[following].position if following < len(self._publications) else self._view.position + 1
+        derived = {selection.day: selection for selection in outcome.selections}
+        own = [one for one in self._selections if group[0].position < one.position < end]
+        found = []
+        for recorded in own:
+            if derived.get(day := recorded.event.day) != recorded.event:
+                how = "; ".join(recorded.event.differences(derived[day])) if day in derived else "it gives none"
+                text = f"what was known then does not give the selection of {day} (event {recorded.position})"
+                found.append((f"{text}: {how or 'its figures differ'}.", recorded.position))
+        for day in sorted(derived.keys() - {one.event.day for one in self._selections if one.position < end}):
+            found.append((f"replay gives a selection on {day}, and none is on record.", group[0].position))
+        faults = [Fault("selection", f"{self._index}: {text}", position, self._index) for text, position in found]
+        return len(own), faults if group[0].position > self._republished_at else []
 
     def _check_now(self, through: date) -> None:
         """No fact may have moved a level without a case, and the kept states must be those of the replay."""
-        view, earliest = self._view, self._earliest(self._steps_known_at, self._view.position)
-        if earliest <= through:
-            after = max(earliest, date.min + ONE_DAY) - ONE_DAY
-            outcome = self._replay(view.position, after, through)
-            standing = {day: level for day, level in self._standing.items() if level and day > after.isoformat()}
-            if outcome.levels != standing and not self._left_standing:
-                day = min(
-                    day
-                    for day in standing.keys() | outcome.levels.keys()
-                    if standing.get(day) != outcome.levels.get(day)
-                )
-                text = f"{self._index}: the facts on record give another level for {day} than is published, and no case says why."
-                self.result.faults.append(Fault("level", text, index=self._index))
-        replayed, methodology = (
-            {step.day: step.state for step in self._steps},
-            view.index(self._index).definition.methodology,
-        )
-        for day, state in states.standing(view.connection, self._index, view.position):
-            if day <= through and (day not in replayed or store_state(methodology, replayed[day]) != state):
-                text = f"The kept state of {self._index} on {day} is not the one that replay gives. Run `index-ledger rebuild`."
-                self.result.faults.append(Fault("projection", text, index=self._index))
-                break
+        position = self._view.position
+        earliest = self._earliest(self._publications[-1].position - 1, position)
+        after = min(through, _day_before(earliest))
+        outcome = self._replay(position, after, through)
+        if wrong := _differing(self._unmoved((after + ONE_DAY).isoformat(), outcome), outcome.levels):
+            text = f"the facts on record give another level for {wrong[0]} than is published, and no case says why."
+            self.result.faults.append(Fault("level", f"{self._index}: {text}", index=self._index))
+        self._kept.check(position, self._steps)
+
+
+def _day_before(day: date) -> date:
+    return day if day == date.min else day - ONE_DAY
+
+
+def _from(levels: Levels, since: str) -> Levels:
+    return {day: level for day, level in levels.items() if day >= since}
+
+
+def _differing(claimed: Levels, replayed: dict[str, str]) -> list[str]:
+    if claimed == replayed:
+        return []
+    return sorted(day for day in claimed.keys() | replayed.keys() if claimed.get(day) != replayed.get(day))
+
+
+def _other_difference(group: list[Publication], flags: dict[str, str], outcome: Outcome) -> str | None:
+    if {day: text for one in group for day, text in one.event.flags.items()} != flags:
+        return "flags"
+    if [happening for one in group for happening in one.event.happenings] != outcome.happenings:
+        return "rolls, resets or other happenings"
+    return None
 
 
 def _arrivals(view: View, streams: set[str], after: int) -> list[tuple[int, date]]:
