@@ -117,7 +117,7 @@ def explain_run(then: Knowledge, run: Run, day: date, publication: Recorded[Leve
         program=event.program,
         case=getattr(event, "case", None),
         rulebook=methodology.RULEBOOK,
-        rules_positions=_rules_positions(then, definition.id, day),
+        rules_positions=rules_positions(then, definition.id, day),
         section=working.section,
         formula=working.formula,
         numbers=working.numbers,
@@ -130,7 +130,7 @@ def explain_run(then: Knowledge, run: Run, day: date, publication: Recorded[Leve
     )
 
 
-def _rules_positions(then: Knowledge, index: str, day: date) -> list[int]:
+def rules_positions(then: Knowledge, index: str, day: date) -> list[int]:
     positions: dict[str, int] = {}
     for recorded in then.events(stream_of(INDEX, index)):
         if isinstance(recorded.event, IndexDefined | DefinitionCorrected):

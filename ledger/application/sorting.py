@@ -27,6 +27,7 @@ from domain.facts import (
 from domain.words import some
 from ledger.application.changes import on_record
 from ledger.application.import_checks import ImportChecks
+from ledger.application.late_ticks import OpenInstants
 from ledger.store.draft import Draft
 
 CONTEXT_DAYS = 45
@@ -123,6 +124,7 @@ def _sort_stream(draft: Draft, file: Sorted, stream: str, columns: Columns, chec
         ends = [end(column) for column in columns.values() if column for end in (min, max)]
         recorded = on_record(draft, stream, ends, CONTEXT_DAYS if kind == SERIES else 0)
     new: Columns = {}
+    open_instants = OpenInstants(draft, stream)
     for field_name, column in columns.items():
         standing = recorded.columns.get(field_name, {})
         shared = column.keys() & standing.keys() if standing else ()
@@ -132,6 +134,9 @@ def _sort_stream(draft: Draft, file: Sorted, stream: str, columns: Columns, chec
             old, value = standing[key], column[key]
             if same_value(kind, old, value) or (kind == TICKS and _among(value, old)):
                 file.unchanged += 1
+            elif kind == TICKS and old and _among(old, value) and key in open_instants:
+                more = (price for price in value.split() if not _among(price, old))
+                new.setdefault(field_name, {})[key] = " ".join([old, *more])
             else:
                 file.hold(stream, field_name, key, old, value)
     if new:

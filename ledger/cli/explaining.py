@@ -1,27 +1,51 @@
 """explain."""
 
-from ledger.cli.app import AsOf, Console, Day, IndexId, command
-from ledger.cli.explanation_text import print_explanation
+from typing import TYPE_CHECKING, Annotated, Any
+
+from ledger.cli.app import AsOf, Console, IndexId, argument, command
+from ledger.cli.explanation_text import print_explanation, print_inputs, print_notes, print_terms, print_working
+from ledger.cli.output import paragraph, say
+
+if TYPE_CHECKING:
+    from ledger.application.explaining import Explanation
+    from ledger.application.moments import IntradayExplanation
+
+_COLUMNS = ("symbol", "value", "meaning", "section", "formula", "numbers")
+_COLUMNS_OF_INPUTS = ("date", "carried", "position", "file", "actor")
+When = Annotated[
+    str, argument("DATE|TIME", "2024-03-01 for the close; 2024-03-01T14:32 for a time, by default in the index's zone.")
+]
 
 
 @command()
-def explain(console: Console, index: IndexId, day: Day, as_of: AsOf = None) -> None:
+def explain(console: Console, index: IndexId, when: When, as_of: AsOf = None) -> None:
     """Show a level's formula with its numbers, and where each input came from."""
-    found = console.ledger.explain(index, day, as_of=as_of)
-    result = {"symbol": "level", "value": found.level, "meaning": f"rounded {found.rounding}", "section": found.section}
+    columns = _COLUMNS + _COLUMNS_OF_INPUTS
+    if ":" in when:
+        moment = console.ledger.explain_at(index, when, as_of=as_of)
+        console.show(moment, columns, _rows(moment), lambda: _print_moment(moment))
+    else:
+        close = console.ledger.explain(index, when, as_of=as_of)
+        console.show(close, columns, _rows(close), lambda: print_explanation(close))
+
+
+def _rows(found: "Explanation | IntradayExplanation") -> list[dict[str, Any]]:
+    meaning = found.formula if found.level is None else f"rounded {found.rounding}"
+    result = {"symbol": "level", "value": found.level, "meaning": meaning, "section": found.section}
     rows = [result | {"formula": found.formula, "numbers": found.numbers}, *(term._asdict() for term in found.terms)]
-    rows += [{"symbol": one.role, "meaning": f"{one.instrument} {one.field}", **vars(one)} for one in found.inputs]
-    columns = [
-        "symbol",
-        "value",
-        "meaning",
-        "section",
-        "formula",
-        "numbers",
-        "date",
-        "carried",
-        "position",
-        "file",
-        "actor",
-    ]
-    console.show(found, columns, rows, lambda: print_explanation(found))
+    inputs = ({"symbol": one.role, "meaning": f"{one.instrument} {one.field}", **vars(one)} for one in found.inputs)
+    return [*rows, *inputs]
+
+
+def _print_moment(found: "IntradayExplanation") -> None:
+    say(f"{found.index} at {found.time.isoformat()}: {'no level' if found.level is None else f'{found.level:f}'}")
+    paragraph(f"{found.name}; rulebook: {found.rulebook}", "  ", "")
+    paragraph(f"Status {found.status}: {found.status_meaning}.")
+    say(f"Replayed on the log up to event {found.position}. Rules: event {', '.join(map(str, found.rules_positions))}.")
+    print_working(found.section, found.formula, found.numbers, found.unrounded)
+    if found.level is not None:
+        paragraph(f"→ {found.level:f}, rounded {found.rounding}", "      ", "    ")
+    if found.terms:
+        print_terms(found.terms)
+    print_inputs(found.inputs)
+    print_notes(found.notes)

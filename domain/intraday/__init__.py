@@ -1,0 +1,1 @@
+"""Levels between two closes. Replay and live operation both get them from a `Ticker`."""
