@@ -122,11 +122,17 @@ class Dealing(Record):
     """A director's dealing. It holds no name: an immutable log could never forget one."""
 
     date: date
-    side: Literal["buy", "sell"]
-    value: Annotated[Number, Field(ge=0)]
+    side: Literal["buy", "sell", "other"]
+    value: Annotated[Number, Field(ge=0)] | None = None
     kind: Literal["shares", "option", "employee-plan", "other"]
     currency: str | None = None
     """None where the file does not say; the value is then taken to be in the currency of the index."""
+
+    @model_validator(mode="after")
+    def _can_be_counted(self) -> Self:
+        if self.kind != "other" and (self.side == "other" or self.value is None):
+            raise ValueError(f"a dealing of the kind {self.kind} needs a value, and the side buy or sell")
+        return self
 
 
 class Listing(Record):

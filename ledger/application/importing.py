@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from domain.events.intake import FileDelivered, Finding, WarningsRaised
@@ -16,7 +17,7 @@ from ledger.application.reprojection import Mandate, reproject
 from ledger.application.resent import Precedents
 from ledger.application.service import Service, a_text
 from ledger.application.sorting import Sorted, sort_deliveries
-from ledger.application.vendors import aliases_on_record
+from ledger.application.vendors import aliases_on_record, fields_on_record
 from ledger.application.workers import Workers
 from ledger.intake.options import KnownSeries, ReadOptions, Upload
 from ledger.store.draft import Draft
@@ -58,7 +59,8 @@ class Importing(Service):
 
         with self._store.view(unborn=True) as view:
             named = Named.in_definitions(view)
-            known = KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures)
+            recorded = partial(fields_on_record, self._store)
+            known = KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures, recorded=recorded)
         self._progress("Reading", 0, 2)
         paths = [source if isinstance(source, Upload) else Path(source) for source in sources]
         deliveries = read_deliveries(paths, options or ReadOptions(), known)

@@ -6,7 +6,6 @@ from collections import Counter
 from pydantic import ValidationError
 
 from domain.facts import DEALINGS, Facts
-from ledger.intake.findings import some
 from ledger.intake.instruments import Instruments
 from ledger.intake.records import RecordReader
 from ledger.intake.tables import Table
@@ -24,7 +23,6 @@ def register_facts(table: Table, instruments: Instruments) -> Facts:
     reader = RecordReader(table, DEALINGS, instruments)
     findings = table.findings
     alike: Counter[str] = Counter()
-    left_out = []
     for line, name, row in reader.rows(("date", "side", "value", "kind"), ("notified", "currency")):
         if "date" not in row:
             findings.problem(line, "the date is missing.")
@@ -45,14 +43,6 @@ def register_facts(table: Table, instruments: Instruments) -> Facts:
         try:
             reader.add(line, name, row)
         except ValidationError as error:
-            if is_trade:
-                reader.report(line, error)
-            else:
-                left_out.append(line)
+            reader.report(line, error)
     findings.reading["rows read"] = f"{alike.total():,}"
-    if left_out:
-        findings.warn(
-            f"{len(left_out):,} of {alike.total():,} rows are no purchase or sale with a volume, and were left out: "
-            f"{findings.unit} {some(left_out)}."
-        )
     return reader.collected()

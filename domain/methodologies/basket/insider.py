@@ -78,7 +78,9 @@ def select(
 def _on_the_market(survey: Survey, rules: InsiderRules) -> list[str]:
     listings = {share: survey.market.listing(share) for share in survey.market.names(LISTING)}
     shares = [
-        share for share, one in listings.items() if one and one.market == rules.market and survey.is_listed(share)
+        share
+        for share, one in listings.items()
+        if one and (one.market or "").casefold() == rules.market.casefold() and survey.is_listed(share)
     ]
     if not shares:
         raise StopError(
@@ -108,7 +110,7 @@ def _figures(survey: Survey, share: str, quarter: Quarter, in_pool: bool) -> dic
     for dealing in survey.market.dealings(share):
         if dealing.date <= quarter.last and dealing.kind == "shares" and dealing.currency in currencies:
             if dealing.date >= quarter.first:
-                sums[dealing.side] += dealing.value
+                sums[dealing.side] += dealing.value or ZERO
             if dealing.side == "buy" and (last_purchase is None or dealing.date > last_purchase):
                 last_purchase = dealing.date
     market_cap, market_cap_day = (survey.market_cap if in_pool else survey.latest_market_cap)(share) or (None, None)
