@@ -1,10 +1,13 @@
 """Runs calculations inline, in local processes or on a Dask cluster. Workers only read; the caller commits."""
 
+import os
+import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
 from typing import Self, TypeVar
 
 from domain.errors import RefusedError, StorageError
@@ -46,10 +49,12 @@ class Workers:
     def _gather(self, work: Callable[[Sequence[T]], list[R]], parts: list[Sequence[T]]) -> Iterator[R]:
         if self._executor is None:
             # Spawned, not forked: a child must not inherit the open database connection.
-            self._executor = ProcessPoolExecutor(self._jobs, get_context("spawn"))
+            self._executor = ProcessPoolExecutor(self._jobs, get_context("spawn"), _end_with_parent)
             self._resources.callback(self._executor.shutdown, cancel_futures=True)
         try:
-            for results in self._executor.map(work, parts):
+            with _deaf_children():
+                answers = self._executor.map(work, parts)
+            for results in answers:
                 yield from results
         except BrokenExecutor:
             raise StorageError("A worker process died. Nothing half done was stored: run the command again.") from None
@@ -65,6 +70,30 @@ class Workers:
             raise RefusedError(f"No Dask scheduler answers at {address}: {error}") from None
         executor: Executor = client.get_executor(pure=False)
         return executor
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Ctrl-C reaches every process of a terminal. Those started in here leave it to us, and print no traceback."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _end_with_parent() -> None:
+    """Or the workers of a killed command would wait for work for ever."""
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _work(

@@ -1,10 +1,12 @@
 """The entry point. It turns every failure into a message and an exit status."""
 
+import errno
 import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from domain.errors import LedgerError
@@ -19,41 +21,103 @@ _MODULES = (
 for _module in _MODULES:
     import_module(f"ledger.cli.{_module}")
 
+DONE, STOPPED_SHORT, REFUSED, INTERRUPTED = 0, 1, 2, 130
+_OUTPUT_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    with _watching_commits() as commits:
+        status, message = _outcome(arguments, commits)
+    if message:
+        with suppress(OSError):  # there is nowhere left to say it
+            warn(message)
+    return status
+
+
+def _outcome(arguments: Sequence[str] | None, commits: list[logging.LogRecord]) -> tuple[int, str | None]:
     try:
         try:
-            app(arguments, prog_name="index-ledger")
+            _dispatch(arguments)
         finally:
             sys.stdout.flush()
     except SystemExit as leaving:
-        if leaving.code == 130:
-            warn("Interrupted. Each change was stored whole or not at all: run the command again to finish.")
-        return leaving.code if isinstance(leaving.code, int) else 0
-    except LedgerError as error:
-        warn(str(error))
-        return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
-        return 1
-    except OSError as error:
-        warn(f"{error.filename or 'The output'} cannot be used: {error.strerror or error}.")
-        return 2
+        return leaving.code if isinstance(leaving.code, int) else DONE, None
+    except KeyboardInterrupt:
+        return INTERRUPTED, "Interrupted. Each change was stored whole or not at all: run the command again to finish."
     except Exception as error:
-        if os.environ.get("INDEX_LEDGER_DEBUG"):
-            raise
-        warn(
-            f"index-ledger met a fault of its own: {type(error).__name__}: {error}\n"
-            "Nothing is half written. Set INDEX_LEDGER_DEBUG=1 to see where, and please report it."
-        )
-        return 2
-    return 0
+        cause = _cause(error)
+        if commits:
+            return STOPPED_SHORT, f"{cause}\nWhat it had recorded by then is stored. `index-ledger log` shows it."
+        # A reader that has seen enough, such as `head`, is no news unless the command changed something.
+        return (STOPPED_SHORT, None) if isinstance(error, BrokenPipeError) else (REFUSED, cause)
+    return DONE, None
+
+
+def _dispatch(arguments: Sequence[str] | None) -> None:
+    """Typer turns Ctrl-C and a closed pipe into a silent exit. They need words, so they are raised again."""
+    try:
+        app(arguments, prog_name="index-ledger")
+    except SystemExit as leaving:
+        if leaving.code == INTERRUPTED:
+            raise KeyboardInterrupt from None
+        if isinstance(leaving.__context__, BrokenPipeError):
+            raise leaving.__context__ from None
+        raise
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, LedgerError):
+        return str(error)
+    if isinstance(error, BrokenPipeError):
+        return "The output was cut short: its reader closed the pipe."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename} cannot be used: {error.strerror}."
+    if isinstance(error, OSError) and error.errno in _OUTPUT_ERRORS:
+        return f"The output cannot be written, and is incomplete: {error.strerror}."
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Nothing is half written. Try fewer files or indices at a time."
+    if os.environ.get("INDEX_LEDGER_DEBUG"):
+        raise error
+    return (
+        f"index-ledger met a fault that it does not know: {type(error).__name__}: {error}\n"
+        "Nothing is half written. Run `index-ledger verify`, in case the ledger is damaged. "
+        "If it is sound, set INDEX_LEDGER_DEBUG=1 to see where the fault is, and please report it."
+    )
+
+
+@contextmanager
+def _watching_commits() -> Iterator[list[logging.LogRecord]]:
+    """Status 2 promises that nothing was written, so a failure after a commit must be told apart."""
+    commits: list[logging.LogRecord] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        commits[:] = [record]
+        return False
+
+    logger = logging.getLogger("ledger.commits")
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addFilter(note)
+    try:
+        yield commits
+    finally:
+        logger.removeFilter(note)
+        logger.setLevel(level)
 
 
 def run() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # started with it closed
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             # Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     logging.basicConfig(format="%(message)s")
-    sys.exit(main())
+    streams = sys.stdout, sys.stderr
+    status = main()
+    for stream in streams:
+        try:
+            stream.flush()
+        except OSError:  # or Python complains again as it exits, and changes the status
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

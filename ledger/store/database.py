@@ -12,6 +12,7 @@ from sqlalchemy import URL, Connection, Engine, QueuePool, StaticPool, create_en
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from domain.errors import RefusedError, StorageError
+from ledger.store.failures import READ_ONLY, explain
 
 LOCK_PATIENCE_SECONDS = 900
 _WRITE_LOCK = 0x1D3C_1ED6
@@ -42,15 +43,15 @@ class Database:
 
     def _connect(self) -> sqlite3.Connection:
         assert self.path
-        uri = f"file:{quote(self.path.as_posix())}"
-        if self.path.exists() and not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)):
-            # Without a write-ahead log beside it, a read-only copy is whole, and SQLite must not try to make one.
-            uri += "?mode=ro" if Path(f"{self.path}-wal").exists() else "?immutable=1"
-        return _sqlite(uri)
+        if self.path.is_dir():
+            raise StorageError(f"{self.name} is a folder. Pass --db the ledger's file, such as ledger.db inside it.")
+        if self.path.exists() and self.is_read_only():
+            return _read_only(self.path)
+        return _sqlite(f"file:{quote(self.path.as_posix())}")
 
     def is_read_only(self) -> bool:
         if self.path:
-            return not (os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK))
+            return not (os.access(self.path, os.W_OK) and os.access(self.path.resolve().parent, os.W_OK))
         asked = "SELECT current_setting('transaction_read_only')::bool OR NOT has_table_privilege('events', 'INSERT')"
         with self._connection() as connection:
             return bool(connection.exec_driver_sql(asked).scalar())
@@ -71,6 +72,8 @@ class Database:
         """Holds the one write lock from the start, so positions have no gaps and commit in order."""
         with self._connection() as connection:
             if self.path:
+                if self.path.exists() and self.is_read_only():
+                    raise StorageError(f"{self.name} {READ_ONLY}")
                 _when_free(connection, "PRAGMA journal_mode = WAL", patience)
                 _when_free(connection, "BEGIN IMMEDIATE", patience)
             else:
@@ -81,39 +84,57 @@ class Database:
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
+        connected = False
         try:
-            with self._engine.connect() as connection:
+            with self._engine.connect() as connection, self._unchanged_if_unlocked(connection):
+                connected = True
                 yield connection
         except DBAPIError as error:
-            raise StorageError(self._explain(error)) from error
+            raise StorageError(explain(error, self.name, connected)) from error
+        except OSError as error:
+            if connected:
+                raise
+            raise StorageError(f"{self.name} cannot be opened: {error.strerror}. Check --db.") from error
 
-    def _explain(self, error: DBAPIError) -> str:
-        said = str(error.orig).strip().partition("\n")[0]
-        for sign, meaning in _MEANINGS.items():
-            if sign in said.lower():
-                return f"{self.name} {meaning}"
-        if error.connection_invalidated:
-            return f"The connection to {self.name} was lost. A change is stored whole or not at all: run it again."
-        return f"{self.name}: the database reports: {said}. Nothing was changed."
+    @contextmanager
+    def _unchanged_if_unlocked(self, connection: Connection) -> Iterator[None]:
+        """A file that we may not write is read without locks, and someone who may write it could tear our view."""
+        driver = connection.connection.dbapi_connection
+        if not (self.path and isinstance(driver, _Unlocked)):
+            yield
+            return
+        try:
+            yield
+        finally:
+            changed = driver.opened_on != _stamp(self.path)
+            connection.invalidate()  # from the pool, it would never see a later commit
+            if changed:
+                raise StorageError(
+                    f"{self.name} was written to while it was being read without write access, so the result cannot "
+                    "be trusted. Run the command again, or on a copy."
+                )
 
 
-_RESTORE = "Restore it from an export or a backup."
-_FULL = "cannot be written: the disk is full. Nothing was changed. Free some space and run the command again."
-_READ_ONLY = "is read-only. Nothing was changed. Reading commands work on it; to write, use a writable copy."
-_BUSY = "is held by another writer for too long. Nothing was changed. Run the command again when it has finished."
-_MEANINGS = {
-    "not a database": "is not a ledger. Check --db.",
-    "malformed": f"is damaged. {_RESTORE}",
-    "disk is full": _FULL,
-    "no space left": _FULL,
-    "disk i/o error": "cannot be read or written: the disk failed or is full. Nothing was changed.",
-    "readonly": _READ_ONLY,
-    "read-only": _READ_ONLY,
-    "is locked": _BUSY,
-    "lock timeout": _BUSY,
-    "unable to open": "cannot be opened. Check that its folder exists and that you may use it.",
-    "no such table": "lacks one of its tables. Run `index-ledger rebuild`.",
-}
+class _Unlocked(sqlite3.Connection):
+    opened_on: tuple[int, int]
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    found = path.stat()
+    return found.st_mtime_ns, found.st_size
+
+
+def _read_only(path: Path) -> sqlite3.Connection:
+    """Makes no file beside the ledger. Commits that are still in a write-ahead log are seen."""
+    uri, stamp = f"file:{quote(path.as_posix())}", _stamp(path)
+    logged, shared = (Path(f"{path.resolve()}-{ending}").exists() for ending in ("wal", "shm"))
+    if logged and shared:
+        return _sqlite(f"{uri}?mode=ro")
+    uri += "?mode=ro&vfs=unix-none" if logged else "?immutable=1"
+    connection = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False, factory=_Unlocked)
+    connection.opened_on = stamp
+    connection.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the write-ahead log's index in memory
+    return connection
 
 
 def _parsed(text: str) -> URL:

@@ -13,7 +13,7 @@ from typing import TypeVar
 from sqlalchemy import Connection, select
 
 from domain.arithmetic import own_arithmetic
-from domain.errors import ConflictError, NotFoundError
+from domain.errors import ConflictError, NotFoundError, StorageError
 from domain.events.base import Event, Recorded, timestamp
 from domain.events.intake import LedgerOpened
 from domain.facts import every, kind_of
@@ -29,6 +29,7 @@ from projections.rows import project
 
 T = TypeVar("T")
 logger = logging.getLogger("ledger")
+commits = logging.getLogger("ledger.commits")
 
 
 class Store:
@@ -45,6 +46,11 @@ class Store:
             with self.database.reading() as connection:
                 found = schema.stored_format(connection, self.database.name)
             if found and found != schema.FORMAT:
+                if self.database.is_read_only():
+                    raise StorageError(
+                        f"{self.database.name} has the earlier format {found}, and is read-only, so it cannot be "
+                        "upgraded. Open a writable copy, or use the release that wrote it."
+                    )
                 with self.database.writing() as connection:
                     schema.migrate(connection)
             self._ready = found is not None
@@ -108,6 +114,8 @@ class Store:
                 draft = Draft(View(connection, head(connection)), actor)
                 result = plan(draft)
             _commit(connection, draft)
+        if draft.pending:
+            commits.info("Stored %d events.", len(draft.pending))
         return result
 
 
