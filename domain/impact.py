@@ -32,7 +32,8 @@ class Difference(Record):
 
 
 def differences(old: Mapping[date, Decimal], new: Mapping[date, Decimal]) -> list[Difference]:
-    days = sorted(day for day in old.keys() | new.keys() if old.get(day) != new.get(day))
+    """A level that is written with other decimals differs too."""
+    days = sorted(day for day in old.keys() | new.keys() if str(old.get(day)) != str(new.get(day)))
     return [Difference.between(day, old.get(day), new.get(day)) for day in days]
 
 

@@ -87,6 +87,8 @@ class Console:
 
     def __init__(self, db: str | None, actor: str | None, format: Format, resources: ExitStack) -> None:
         self.db, self.actor, self.format, self._resources = db, actor, format, resources
+        self.actor_option: str | None = None
+        """--actor where it follows the command's name."""
         self.progress = ProgressLine(sys.stderr)
         resources.callback(self.progress.clear)
 
@@ -102,6 +104,7 @@ class Console:
         columns: Sequence[str],
         records: Iterable[Any] | None = None,
         words: Callable[[], None] | None = None,
+        spare: Sequence[str] = (),
     ) -> None:
         """JSON gets `data`. CSV gets the columns of `records` (or `data`), and so does a table, unless `words`."""
         self.progress.clear()
@@ -113,7 +116,7 @@ class Console:
         elif words:
             words()
         else:
-            output.table([name.replace("_", " ") for name in columns], rows)
+            output.table([name.replace("_", " ") for name in columns], rows, spare=spare)
 
 
 def command(
@@ -127,8 +130,10 @@ def command(
         ) -> None:
             before = context.obj or {}
             with ExitStack() as resources:
-                db, actor = (before.get("db") if db is None else db), (before.get("actor") if actor is None else actor)
-                status = function(Console(db, actor, format, resources), **own)
+                named = (before.get("db") if db is None else db), (before.get("actor") if actor is None else actor)
+                console = Console(*named, format, resources)
+                console.actor_option = actor
+                status = function(console, **own)
             if status:
                 raise typer.Exit(status)
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from domain.words import count, period
+from domain.words import count
 from ledger.cli.output import paragraph, say, table, when
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ def _sizes(name: str, difference: "Difference | None") -> dict[str, Any]:
 
 
 def print_case(case: "CaseReport", dry_run: bool = False) -> None:
+    from domain.notices.rules import is_announced
+
     title = "Dry run, no case was opened" if dry_run else f"Case {case.case}, {case.status}"
     paragraph(f"{title}: {case.kind} proposed by {case.proposer} on {when(case.opened_at)}")
     paragraph(case.reason, "  ", "Reason: ")
@@ -53,24 +55,24 @@ def print_case(case: "CaseReport", dry_run: bool = False) -> None:
     if case.status == "open" and not dry_run:
         needed = count(case.approvals_needed - len(case.approvals), "more approval" if case.approvals else "approval")
         paragraph(f"Nothing has changed yet. It needs {needed}: `index-ledger approve {case.case}`.")
+    if case.status == "approved" and is_announced(case.changes, case.impacts):
+        paragraph(f"Its notice is ready to send: `index-ledger notice {case.case}`.")
 
 
 def _print_impacts(impacts: list["Impact"], applied: bool) -> None:
     moved = [impact for impact in impacts if impact.days]
     if moved:
-        verdict = ("restated", "left standing") if applied else ("restate", "leave standing")
-        table(
-            ["index", "days", "changed", "added", "withdrawn", "largest", "bp", "latest", "bp", "policy"],
+        verdict = ("restated", "stands") if applied else ("restate", "stand")
+        counts = [name for name in ("changed", "added", "withdrawn") if any(getattr(one, name) for one in moved)]
+        rows = [
             [
-                [
-                    *(one.index, period(one.first_day, one.last_day), one.changed, one.added, one.withdrawn),
-                    *_signed(one.largest),
-                    *_signed(one.latest),
-                    verdict[not one.restated],
-                ]
-                for one in moved
-            ],
-        )
+                *(one.index, one.first_day, one.last_day, *(getattr(one, name) for name in counts)),
+                *(*_signed(one.largest), *_signed(one.latest), verdict[not one.restated]),
+            ]
+            for one in moved
+        ]
+        sizes = ["largest", "largest bp", "latest", "latest bp"]
+        table(["index", "from", "to", *counts, *sizes, "policy"], rows, spare=["latest", "largest", "to"])
         for ruling in dict.fromkeys(one.ruling for one in moved):
             paragraph(f"{', '.join(one.index for one in moved if one.ruling == ruling)}: {ruling}.", "  ", "")
     else:

@@ -64,7 +64,7 @@ def cases(
         columns = ["case", "status", "kind", "opened_at", "proposer", "closed_by", "changes", "indices", "reason"]
         counts = [{"changes": len(one.changes), "indices": sum(bool(i.days) for i in one.impacts)} for one in found]
         rows = [{name: getattr(one, name, None) for name in columns} | n for one, n in zip(found, counts, strict=True)]
-        console.show(rows, columns)
+        console.show(rows, columns, spare=["changes", "indices", "closed by"])
     elif days:
         moved = [
             {"index": index, **dict(d)} for index, some in ledger.differences(number, as_of=as_of).items() for d in some

@@ -52,23 +52,52 @@ def when(moment: datetime | None) -> str:
     return f"{moment:%Y-%m-%d %H:%M:%S} UTC" if moment else ""
 
 
-def table(columns: Sequence[str], rows: Rows, indent: str = "") -> None:
-    """Figures are set to the right. On a narrow terminal, the widest columns of text wrap."""
+def table(columns: Sequence[str], rows: Rows, indent: str = "", spare: Sequence[str] = ()) -> None:
+    """Figures are set to the right. On a narrow terminal text wraps, then spare columns go, then rows are stacked."""
     body = [[when(v) if isinstance(v, datetime) else cell(v).replace("\n", " ") for v in row] for row in rows]
     by_column = [[row[n] for row in body] for n in range(len(columns))]
     right = [any(cells) and all(not text or _NUMBER.fullmatch(text) for text in cells) for cells in by_column]
-    widths = [max(map(len, [title, *cells])) for title, cells in zip(columns, by_column, strict=True)]
-    wraps = [n for n in range(len(columns)) if not right[n] and widths[n] > 24]
-    excess = len(indent) + sum(widths) + 2 * (len(widths) - 1) - width()
-    while excess > 0 and wraps and widths[widest := max(wraps, key=widths.__getitem__)] > 18:
-        widths[widest] -= 1
-        excess -= 1
+    widths = _fitted([[title, *cells] for title, cells in zip(columns, by_column, strict=True)], width() - len(indent))
+    if widths is None and spare:
+        kept = [n for n, title in enumerate(columns) if title != spare[0]]
+        table([columns[n] for n in kept], ([row[n] for n in kept] for row in body), indent, spare[1:])
+        return
+    if widths is None:
+        _stacked(columns, body, indent)
+        return
     for row in [list(columns), *body]:
-        parts = [textwrap.wrap(t, w) if len(t) > w else [t] for t, w in zip(row, widths, strict=True)]
+        parts = [
+            textwrap.wrap(t, w, break_on_hyphens=False) if len(t) > w else [t] for t, w in zip(row, widths, strict=True)
+        ]
         for line in range(max(map(len, parts))):
             texts = (part[line] if line < len(part) else "" for part in parts)
             padded = (t.rjust(w) if r else t.ljust(w) for t, w, r in zip(texts, widths, right, strict=True))
             say(indent + "  ".join(padded).rstrip())
+
+
+def _fitted(columns: list[list[str]], room: int) -> list[int] | None:
+    """Narrows the widest columns first, without breaking a word or squeezing prose. None if they cannot fit."""
+    widths = [max(map(len, texts)) for texts in columns]
+    excess = sum(widths) + 2 * (len(widths) - 1) - room
+    if excess <= 0:
+        return widths
+    words = [min(max((len(word) for text in texts for word in text.split()), default=0), 40) for texts in columns]
+    least = [max(word, min(full // 3, 24)) for word, full in zip(words, widths, strict=True)]
+    for _ in range(excess):
+        if not (loose := [n for n in range(len(widths)) if widths[n] > least[n]]):
+            return None
+        widths[max(loose, key=widths.__getitem__)] -= 1
+    return widths
+
+
+def _stacked(columns: Sequence[str], body: list[list[str]], indent: str) -> None:
+    margin = max(map(len, columns)) + 2
+    for number, row in enumerate(body):
+        if number:
+            say()
+        for title, text in zip(columns, row, strict=True):
+            if text:
+                paragraph(text, indent + " " * margin, indent + title.ljust(margin))
 
 
 def inert(text: str) -> str:

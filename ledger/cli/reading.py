@@ -149,7 +149,7 @@ def log(
         console.show({**vars(entry), "data": data}, columns, [entry], words)
         return
     entries = console.ledger.log(
-        index=index, instrument=instrument, actor=console.actor, kind=kind, since=since, until=until,
+        index=index, instrument=instrument, actor=console.actor_option, kind=kind, since=since, until=until,
         limit=last, newest_first=last is not None, as_of=as_of,
     )  # fmt: skip
     console.show(sorted(entries, key=lambda entry: entry.position), columns)

@@ -218,6 +218,11 @@ def test_a_mistake_in_a_definition_is_corrected_through_a_case(desk):
     assert (levels(desk), desk.faults()) == (["100.00", "110.00", "99.00"], [])
 
 
+def test_a_correction_of_the_decimals_restates_levels_of_the_same_value(desk):
+    desk.approve(published(desk).define(factor(decimals=3), reason="three decimals").case)
+    assert (levels(desk), desk.faults()) == (["100.000", "120.000", "96.000"], [])
+
+
 def test_an_amendment_holds_from_its_day_and_can_be_taken_back(desk):
     desk.approve(published(desk).ledger.amend("X", "2024-01-03", rules={"leverage": 1}, reason="less risk"))
     assert levels(desk) == ["100.00", "120.00", "108.00"]
