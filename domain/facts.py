@@ -184,7 +184,7 @@ def key_text(key: Key) -> str:
 
 def value_text(value: Value | None) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{name} {_nested_text(term)}" for name, term in value.items())
+        return ", ".join(f"{name} {_nested_text(term)}" for name, term in value.items() if term != {})
     return "none" if value is None else value
 
 

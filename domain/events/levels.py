@@ -19,6 +19,10 @@ class Happening(Record):
     text: str
     time: str | None = None
 
+    def in_words(self) -> str:
+        what = self.text if self.text.startswith(self.kind) else f"{self.kind}: {self.text}"
+        return f"{self.time or self.day}, {what}"
+
 
 class LevelsEvent(FactEvent):
     program: str

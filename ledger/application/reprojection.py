@@ -200,4 +200,4 @@ def _decimals(texts: Mapping[str, str]) -> dict[date, Decimal]:
 
 def _named(happenings: Iterable[Happening]) -> dict[tuple[object, ...], str]:
     """A reset is the same one at another level, so happenings are told apart by when they happen."""
-    return {(one.day, one.kind, one.time): f"{one.time or one.day} {one.kind}: {one.text}" for one in happenings}
+    return {(one.day, one.kind, one.time): one.in_words() for one in happenings}

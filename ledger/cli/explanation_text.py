@@ -25,7 +25,7 @@ def print_explanation(found: "Explanation") -> None:
     print_terms(found.terms)
     print_inputs(found.inputs)
     notes = [f"{name}: {meaning}" for name, meaning in found.flags.items()]
-    notes += [f"{one.kind}{f' at {one.time}' if one.time else ''}: {one.text}" for one in found.happenings]
+    notes += [one.in_words() for one in found.happenings]
     print_notes(notes + found.notes)
 
 
