@@ -1,11 +1,11 @@
 """Live operation: each delivery of ticks is committed, and only then gives its levels."""
 
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
 from operator import itemgetter
+from time import monotonic
 from typing import TYPE_CHECKING
 
 from domain.errors import NotFoundError, RefusedError
@@ -129,7 +129,7 @@ class LiveFeed:
         self._intake.committed(intake, after)
         self.tally.new += len(intake.new)
         self.tally.repeated += intake.repeated
-        now = time.monotonic()
+        now = monotonic()
         if intake.new:
             self._latest, self._heard_at = intake.new[-1][0], now
         # The feed's own time, so that a delayed feed is not overtaken by the clock.
