@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, or_
 from domain.errors import RefusedError
 from domain.events.base import EVENT_TYPES, Event, Recorded, timestamp
 from domain.facts import INDEX, LEVELS, SELECTIONS, stream_of
+from ledger.application.notes import oversight_streams
 from ledger.application.reading import KINDS
 from ledger.application.service import AsOf, Service, a_day
 from ledger.intake.typed import parse_time
@@ -67,7 +68,8 @@ class Journal(Service):
         with self._view(as_of) as view:
             if index:
                 view.index(index)
-                wanted.append(_about(view, index, (INDEX, LEVELS, SELECTIONS, "disruptions", "checks", "review")))
+                own = _about(view, index, (INDEX, LEVELS, SELECTIONS, "disruptions", "checks", "review"))
+                wanted.append(or_(own, events.c.stream.in_(oversight_streams(view, index))))
             if instrument:
                 wanted.append(_about(view, instrument, KINDS))
             return [LogEntry.of(recorded) for recorded in view.select(*wanted, newest_first=newest_first, limit=limit)]

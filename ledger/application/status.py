@@ -8,8 +8,10 @@ from typing import Literal
 from domain.facts import INDEX, LEVELS, Number, stream_of
 from domain.impact import Difference
 from domain.words import count
+from ledger.application.complaints import complaints_of
 from ledger.application.publishing import Due
 from ledger.application.replay import outcome_of, run_through
+from ledger.application.reviews import reviews_due, today_in
 from ledger.application.service import AsOf, Service, chosen_indices
 from ledger.store.view import View
 from projections import cases, levels
@@ -41,6 +43,9 @@ class Status:
     single_operator: bool
     open_cases: list[int]
     indices: list[IndexStatus]
+    overdue_reviews: list[str]
+    """The indices whose yearly review is overdue."""
+    open_complaints: list[int]
 
 
 class Statuses(Service):
@@ -57,7 +62,10 @@ class Statuses(Service):
                 found.append(_status(view, index, published.get(index, date.min), sorted(own & waiting)))
                 self._progress("Looking", len(found), len(chosen))
             single = view.opening.single_operator
-            return Status(view.position, view.root().hex(), view.recorded_at(), single, sorted(waiting), found)
+            overdue = [one.index for one in reviews_due(view, chosen, today_in(view, as_of)) if one.overdue]
+            complaints = [one.complaint for one in complaints_of(view, None) if one.status == "open"]
+            head = view.position, view.root().hex(), view.recorded_at()
+            return Status(*head, single, sorted(waiting), found, overdue, complaints)
 
     def indices(self, search: str = "", *, as_of: AsOf = None) -> list[str]:
         """The ids of the indices whose id, name or methodology holds every word of the search."""

@@ -66,6 +66,10 @@ def status(console: Console, ids: IndexIds = None, as_of: AsOf = None) -> None:
             say("The ledger has no index. Add one with `index-ledger define`.")
         cases = some([str(number) for number in found.open_cases], 10) or "none"
         say(f"\nPosition {found.position}, recorded {when(found.recorded_at) or 'never'}. Open cases: {cases}.")
+        if found.overdue_reviews:
+            say(f"The yearly review is overdue for {some(found.overdue_reviews)}: `index-ledger reviews --overdue`.")
+        if found.open_complaints:
+            say(f"Open complaints: {some([str(number) for number in found.open_complaints], 10)}.")
         if found.single_operator:
             say("This is a single-operator ledger: approval by a second person is waived.")
 

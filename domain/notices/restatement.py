@@ -1,0 +1,79 @@
+"""The notice that published levels were restated."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from domain.aggregates import Case
+from domain.definition import Definition
+from domain.impact import Difference, Impact
+from domain.notices.letter import Letter
+from domain.policy import Policy
+from domain.words import count, period, some
+
+_CHANGES_NAMED = 10
+
+
+class Moved(NamedTuple):
+    """What a case did to one index, under the policy that held then."""
+
+    definition: Definition
+    policy: Policy
+    impact: Impact
+    differences: Sequence[Difference]
+
+
+def restatement_letter(case: Case, moved: Sequence[Moved]) -> Letter:
+    restated = [one for one in moved if one.impact.restated]
+    days = [difference.day for one in restated for difference in one.differences]
+    title = f"Restatement of {some([one.impact.index for one in restated], 3)}, {period(min(days), max(days))}"
+    letter = Letter("restatement", title, [one.definition for one in restated])
+    letter.say(
+        f"The administrator has restated {count(len(days), 'closing level')} of {count(len(restated), 'index')}, "
+        f"for {period(min(days), max(days))}. The new levels take the place of those published before."
+    )
+    letter.part("Cause", case.reason, *_changes(case))
+    letter.part("Policy applied", *_policies(case, restated))
+    if standing := [one for one in moved if not one.impact.restated]:
+        letter.part("Also affected, and not restated", *_policies(case, standing))
+    if len(days) > len(restated) > 1:
+        columns = ["index", "days", "levels", "largest change", "in bp"]
+        letter.table("Summary", columns, (_summary(one.impact) for one in restated))
+    for one in restated:
+        columns = ["date", "old level", "new level", "change", "in bp"]
+        rows = ([str(d.day), _level(d.old, "none"), _level(d.new, "withdrawn"), *_signed(d)] for d in one.differences)
+        letter.table(f"Levels of {one.impact.index}", columns, rows)
+    return letter
+
+
+def _changes(case: Case) -> list[str]:
+    if case.kind == "republication":
+        return ["The levels were calculated again after a fault in the calculation program was fixed."]
+    more = len(case.changes) - _CHANGES_NAMED
+    named = [f"Changed: {change.summary()}" for change in case.changes[:_CHANGES_NAMED]]
+    return [*named, f"And {count(more, 'further change')}."] if more > 0 else named
+
+
+def _policies(case: Case, moved: Sequence[Moved]) -> list[str]:
+    alike: dict[str, list[str]] = {}
+    for one in moved:
+        evident = one.policy.restate == "always" and one.impact.restated and not case.approvals[0].departure
+        words = one.policy.in_words() + ("" if evident else f" In this case {one.impact.ruling}.")
+        alike.setdefault(words, []).append(one.impact.index)
+    found = [f"{', '.join(indices)}: {words}" for words, indices in alike.items()]
+    if any("departed" in one.impact.ruling for one in moved):
+        found += [f"Reason for the departure: {note}" for note in dict.fromkeys(one.note for one in case.approvals)]
+    return found
+
+
+def _summary(impact: Impact) -> list[str]:
+    return [impact.index, period(impact.first_day, impact.last_day), f"{impact.days:,}", *_signed(impact.largest)]
+
+
+def _level(level: Decimal | None, otherwise: str) -> str:
+    return otherwise if level is None else f"{level:f}"
+
+
+def _signed(difference: Difference | None) -> list[str]:
+    sizes = (difference.points, difference.basis_points) if difference else (None, None)
+    return ["" if size is None else f"{size:+f}" for size in sizes]
