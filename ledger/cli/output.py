@@ -11,8 +11,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from ledger.cells import NUMBER, cell, inert
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_NUMBER = re.compile(r"[+-]?[\d,]+(\.\d+)?%?")
 Rows = Iterable[Sequence[Any]]
 
 
@@ -36,18 +37,6 @@ def paragraph(text: str, indent: str = "", first: str | None = None) -> None:
     )
 
 
-def cell(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, Decimal):
-        return format(value, "f")
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, datetime):
-        return value.isoformat()
-    return " ".join(map(cell, value)) if isinstance(value, list | tuple) else str(value)
-
-
 def when(moment: datetime | None) -> str:
     return f"{moment:%Y-%m-%d %H:%M:%S} UTC" if moment else ""
 
@@ -56,7 +45,7 @@ def table(columns: Sequence[str], rows: Rows, indent: str = "", spare: Sequence[
     """Figures are set to the right. On a narrow terminal text wraps, then spare columns go, then rows are stacked."""
     body = [[when(v) if isinstance(v, datetime) else cell(v).replace("\n", " ") for v in row] for row in rows]
     by_column = [[row[n] for row in body] for n in range(len(columns))]
-    right = [any(cells) and all(not text or _NUMBER.fullmatch(text) for text in cells) for cells in by_column]
+    right = [any(cells) and all(not text or NUMBER.fullmatch(text) for text in cells) for cells in by_column]
     widths = _fitted([[title, *cells] for title, cells in zip(columns, by_column, strict=True)], width() - len(indent))
     if widths is None and spare:
         kept = [n for n, title in enumerate(columns) if title != spare[0]]
@@ -98,11 +87,6 @@ def _stacked(columns: Sequence[str], body: list[list[str]], indent: str) -> None
         for title, text in zip(columns, row, strict=True):
             if text:
                 paragraph(text, indent + " " * margin, indent + title.ljust(margin))
-
-
-def inert(text: str) -> str:
-    """Keeps a spreadsheet from taking text for a formula."""
-    return f"'{text}" if text[:1] in ("=", "+", "-", "@", "\t", "\r") and not _NUMBER.fullmatch(text) else text
 
 
 def write_csv(columns: Sequence[str], rows: Rows) -> None:
