@@ -24,6 +24,7 @@ from domain.facts import INDEX, stream_of
 from domain.inputs import Inputs, nothing_recorded
 from domain.knowledge import Knowledge
 from domain.market import Market
+from domain.memory import collector_paused
 from domain.methodologies import METHODOLOGIES
 from domain.methodologies.base import AnyMethodology, AnyStep
 
@@ -77,7 +78,7 @@ def calculate(
     review_selections: bool = False,
 ) -> Run:
     """The steps after `resume`, or from the start, up to a day or to where the rules stop."""
-    with own_arithmetic():
+    with own_arithmetic(), collector_paused():
         index, market = known.index(index_id), Market(known)
         market.read.add(stream_of(INDEX, index_id))
         after = resume.day if resume else index.definition.start - ONE_DAY

@@ -4,14 +4,23 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from datetime import date, timedelta
+from functools import cache
 
 from domain.errors import StopError
 
 WEEKDAYS, UNDERLYING = "weekdays", "underlying"
 OPEN, CLOSED, EARLY_CLOSE = "open", "closed", "early-close"
 ONE_DAY = timedelta(days=1)
+# Every series and calendar has the same few thousand days. With one object for each, look-ups by day are quick.
+_numbered_day = cache(date.fromordinal)
+day_text = cache(date.isoformat)
 _FROM_EASTER = {"good-friday": -2, "easter-monday": 1, "ascension-day": 39, "whit-monday": 50}
 _NAMED = (*_FROM_EASTER, "early-closes")
+
+
+@cache
+def day_of(text: str) -> date:
+    return _numbered_day(date.fromisoformat(text).toordinal())
 
 
 def closing_rule(text: str) -> str:
@@ -43,7 +52,7 @@ def closed_by_rule(rules: Sequence[str], year: int) -> set[date]:
 def open_days(year: int, special: Mapping[str, str], rules: Sequence[str]) -> list[date]:
     """Monday to Friday, but for an exchange's special days and a definition's closing rules."""
     ordinals = range(date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1)
-    days = {date.fromordinal(ordinal) for ordinal in ordinals if 0 < ordinal % 7 < 6}
+    days = {_numbered_day(ordinal) for ordinal in ordinals if 0 < ordinal % 7 < 6}
     shut = (CLOSED, EARLY_CLOSE) if "early-closes" in rules else (CLOSED,)
     prefix = f"{year}-"
     for day, status in special.items():
@@ -90,8 +99,8 @@ class Days:
         return sum(1 for _ in self.between(after, through))
 
     def before(self, day: date, steps: int = 1) -> date:
-        for _ in range(steps):
-            day = self._before.get(day) or self._last_before(day)
+        while steps > 0:
+            day, steps = self._before.get(day) or self._last_before(day), steps - 1
         return day
 
     def _last_before(self, day: date) -> date:

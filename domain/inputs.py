@@ -2,9 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from domain import flags
@@ -33,7 +36,8 @@ class Price(NamedTuple):
     """For how many calculation days it has stood in for a missing close."""
 
 
-class Fixing(NamedTuple):
+@dataclass(slots=True)
+class Fixing:
     rate: Decimal
     """A year, as a fraction, with the spread."""
     quoted: Decimal | None = None
@@ -62,10 +66,16 @@ class Inputs:
         underlying = str(definition.versions[0].rules.sole_underlying())
         decided = self.feeds[underlying].decided
 
+        by_year: dict[int, list[date]] = {}
+
         def of_year(year: int) -> list[date]:
-            closes = self.market.values(underlying, "close", min(date(year, 1, 1), self.since))
-            days = {day for day in (*closes, *decided) if day.year == year}
-            return sorted(days - closed_by_rule(definition.closed, year))
+            if year not in by_year:
+                since = min(date(year, 1, 1), self.since)
+                days = sorted({*self.market.values(underlying, "close", since), *decided})
+                whole = groupby((day for day in days if day.year >= year), attrgetter("year"))
+                by_year.update({one: list(some) for one, some in whole})
+            closed = closed_by_rule(definition.closed, year)
+            return [day for day in by_year.get(year, ()) if day not in closed]
 
         return Days(f"of {underlying}'s closes", of_year, range(definition.start.year - 10, 2300))
 
@@ -133,7 +143,7 @@ class Feed:
         if value is None:
             self._inputs.await_value(self.instrument, "close", day, day)
             return self.carry(before, day)
-        if value <= 0:
+        if value <= ZERO:
             raise self.not_positive(value, day)
         return Price(value, day)
 
@@ -193,6 +203,12 @@ class Funding:
         self._none = Fixing(self._spread)
         self._before = inputs.days.before
         self._fixings = inputs.market.values(rules.rate, "rate", inputs.since) if rules.rate else {}
+        # Indices on one rate share its fixings. The entry holds the values, so that their id stays theirs.
+        shared = inputs.market.known.memo.get((id(self._fixings), str(self._spread)), self._no_fixings_yet)
+        self._made = shared[1]
+
+    def _no_fixings_yet(self) -> tuple[object, dict[date, Fixing]]:
+        return self._fixings, {}
 
     def on(self, day: date) -> Fixing:
         if self._name is None:
@@ -206,10 +222,13 @@ class Funding:
                 f"The rate for {day} is that of {count(self._lag, 'calculation day')} before, and the underlying has "
                 "no close that early. Import earlier closes, or name a calendar in the definition."
             ) from None
+        if fixing := self._made.get(needed):
+            return fixing
         quoted = self._fixings.get(needed)
         if quoted is None:
             return self._latest(self._name, needed, day)
-        return Fixing(quoted / HUNDRED + self._spread, quoted, needed)
+        fixing = self._made[needed] = Fixing(quoted / HUNDRED + self._spread, quoted, needed)
+        return fixing
 
     def _latest(self, name: str, needed: date, day: date) -> Fixing:
         inputs = self._inputs

@@ -31,7 +31,7 @@ class TickRange(NamedTuple):
 class Memo:
     """Keeps what was decoded for the next index that needs it. It forgets the oldest, so memory stays bounded."""
 
-    def __init__(self, capacity: int = 400) -> None:
+    def __init__(self, capacity: int = 1000) -> None:
         self._kept: dict[Hashable, Any] = {}
         self._capacity = capacity
 
@@ -41,6 +41,9 @@ class Memo:
         if len(self._kept) > self._capacity:
             del self._kept[next(iter(self._kept))]
         return value
+
+    def clear(self) -> None:
+        self._kept.clear()
 
 
 class Knowledge:
@@ -58,6 +61,10 @@ class Knowledge:
         """Of the streams of one kind that have events."""
         raise NotImplementedError
 
+    def has(self, kind: str, name: str) -> bool:
+        """Whether `names` holds it, without the cost of listing them all."""
+        return name in self.names(kind)
+
     def tick_ranges(self, stream: str, since: int) -> Sequence[TickRange]:
         return ranges_of(self.about(stream, since))
 
@@ -65,7 +72,7 @@ class Knowledge:
         return kind.replay(self.events(stream))
 
     def index(self, index_id: str) -> Index:
-        if index_id not in self.names(INDEX):
+        if not self.has(INDEX, index_id):
             hint = suggestion(index_id, self.names(INDEX)) or " `index-ledger status` lists the indices that it has."
             raise NotFoundError(f"The ledger has no index {index_id} at position {self.position}.{hint}")
         return self.aggregate(Index, stream_of(INDEX, index_id))
@@ -145,6 +152,9 @@ class Remembered(Knowledge):
     def names(self, kind: str) -> Set[str]:
         return self._histories.names(kind, self.position)
 
+    def has(self, kind: str, name: str) -> bool:
+        return self._histories.of(stream_of(kind, name)).version(self.position) > 0
+
 
 class Supposed(Knowledge):
     """What would be known if some events followed the log: a what-if, or a command before it commits."""
@@ -174,6 +184,9 @@ class Supposed(Knowledge):
         if kind not in self._names:
             self._names[kind] = self.known.names(kind) | self._added.names(kind, ENDLESS)
         return self._names[kind]
+
+    def has(self, kind: str, name: str) -> bool:
+        return stream_of(kind, name) in self._added.streams or self.known.has(kind, name)
 
     def tick_ranges(self, stream: str, since: int) -> Sequence[TickRange]:
         return [*self.known.tick_ranges(stream, since), *ranges_of(self._added.of(stream).events)]

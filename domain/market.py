@@ -1,18 +1,18 @@
 """Facts in the types that a calculation works with, and a record of which streams were read."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
 from domain.aggregates import Calendar, Series
-from domain.calendars import WEEKDAYS, Days, open_days
+from domain.calendars import WEEKDAYS, Days, day_of, open_days
 from domain.events.base import Event, Recorded
 from domain.events.levels import LevelsEvent, LevelsLeftStanding
 from domain.events.selections import SelectionMade
-from domain.events.series import FactEvent
+from domain.events.series import FactEvent, ObservationsRecorded
 from domain.facts import (
     ACTIONS,
     CALENDAR,
@@ -41,17 +41,11 @@ class Market:
     def __init__(self, known: Knowledge) -> None:
         self.known = known
         self.read: set[str] = set()
-        self._names: dict[str, Set[str]] = {}
         self._values: dict[tuple[str, str], tuple[date, Mapping[date, Decimal]]] = {}
         self._records: dict[str, Any] = {}
 
-    def _has(self, kind: str, name: str) -> bool:
-        if kind not in self._names:
-            self._names[kind] = self.known.names(kind)
-        return name in self._names[kind]
-
     def is_index(self, name: str) -> bool:
-        return self._has(INDEX, name)
+        return self.known.has(INDEX, name)
 
     def stream(self, instrument: str, field: str) -> str:
         """The closes of an index are its published levels."""
@@ -83,7 +77,9 @@ class Market:
     def _standing(self, kind: str, instrument: str) -> dict[Any, Any]:
         stream = stream_of(kind, instrument)
         self.read.add(stream)
-        return self.known.aggregate(Series, stream).standing(ONLY_FIELD[kind]) if self._has(kind, instrument) else {}
+        return (
+            self.known.aggregate(Series, stream).standing(ONLY_FIELD[kind]) if self.known.has(kind, instrument) else {}
+        )
 
     def actions(self, instrument: str) -> list[Action]:
         """In order of their days."""
@@ -114,7 +110,7 @@ class Market:
     def days(self, code: str, closed: Sequence[str] = ()) -> Days:
         stream = stream_of(CALENDAR, code)
         self.read.add(stream)
-        calendar = self.known.aggregate(Calendar, stream) if self._has(CALENDAR, code) else Calendar()
+        calendar = self.known.aggregate(Calendar, stream) if self.known.has(CALENDAR, code) else Calendar()
 
         def make() -> Days:
             special, years = calendar.standing("day"), ALL_YEARS if code == WEEKDAYS else set(calendar.years)
@@ -126,18 +122,26 @@ class Market:
         """An instrument's ticks from an instant on; None if it has none."""
         stream = stream_of(TICKS, instrument)
         self.read.add(stream)
-        ranges = self.known.tick_ranges(stream, since) if self._has(TICKS, instrument) else ()
+        ranges = self.known.tick_ranges(stream, since) if self.known.has(TICKS, instrument) else ()
         return Tape(self.known, stream, ranges) if ranges else None
 
 
 def _numbers(events: Sequence[Recorded[Event]], field: str, since: date) -> dict[date, Decimal]:
-    texts: dict[str, Any] = {}
-    for recorded in events:
-        if isinstance(recorded.event, FactEvent):
-            texts.update(recorded.event.entries(field))
-    # An event can hold days before `since`, but their corrections were not read.
-    first, parse_day = since.isoformat(), date.fromisoformat
-    return {parse_day(day): Decimal(text) for day, text in texts.items() if day >= first and text is not None}
+    """An event can hold days before `since`. They are left out, because their corrections were not read."""
+    numbers: dict[date, Decimal] = {}
+    first = since.isoformat()
+    for event in (recorded.event for recorded in events):
+        if isinstance(event, ObservationsRecorded) and field in event.values and all(event.values[field]):
+            skip = bisect_left(event.days, first)  # a whole column is converted without a loop in Python
+            texts: list[Any] = event.values[field][skip:]
+            numbers.update(zip(map(day_of, event.days[skip:]), map(Decimal, texts), strict=True))
+        elif isinstance(event, FactEvent):
+            for day, text in event.entries(field):
+                if text is None:
+                    numbers.pop(day_of(day), None)
+                elif day >= first:
+                    numbers[day_of(day)] = Decimal(text)
+    return numbers
 
 
 class Tape:

@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, exists, func, select
+from sqlalchemy import Connection, bindparam, exists, select
 
 from domain.events.levels import Happening, LevelsConfirmed, LevelsLeftStanding, LevelsRestated
-from projections.sql import in_lists
+from projections.sql import Query, in_lists
 from projections.tables import happenings, indices, inputs, levels, publications
 
 
@@ -21,17 +21,24 @@ class LevelRow(NamedTuple):
 
 
 _AS_OF = (levels.c.index_id == bindparam("index"), levels.c.position <= bindparam("position"))
-_VERSIONS = (
+_VERSIONS = Query(
     select(levels.c.day, levels.c.level, levels.c.flags, levels.c.position)
     .where(*_AS_OF, levels.c.day.between(bindparam("first"), bindparam("last")))
     .order_by(levels.c.day, levels.c.position)
 )
-_DAYS_BACK = (
+_DAYS_BACK = Query(
     select(levels.c.day)
     .distinct()
     .where(*_AS_OF, levels.c.day <= bindparam("last"))
     .order_by(levels.c.day.desc())
     .limit(bindparam("count"))
+)
+_LEFT_STANDING = Query(
+    select(publications.c.position).where(
+        publications.c.index_id == bindparam("index"),
+        publications.c.type == LevelsLeftStanding.TYPE,
+        publications.c.position <= bindparam("position"),
+    )
 )
 
 
@@ -40,7 +47,7 @@ def versions(connection: Connection, index: str, position: int, first: date, las
     found: list[LevelRow] = []
     given = {"index": index, "position": position, "first": first.isoformat(), "last": last.isoformat()}
     previous, version = "", 0
-    for day, level, flags, at in connection.execute(_VERSIONS, given).all():
+    for day, level, flags, at in _VERSIONS(connection, **given):
         previous, version = day, version + 1 if day == previous else 1
         found.append(LevelRow(date.fromisoformat(day), None if level is None else Decimal(level), version, flags, at))
     return found
@@ -58,7 +65,7 @@ def latest(connection: Connection, index: str, position: int, count: int, last: 
     reach = count
     while True:
         given = {"index": index, "position": position, "last": last.isoformat(), "count": reach}
-        days = connection.execute(_DAYS_BACK, given).scalars().all()
+        days = [day for (day,) in _DAYS_BACK(connection, **given)]
         found = current(connection, index, position, date.fromisoformat(days[-1]), last) if days else []
         if len(found) >= count or len(days) < reach:
             return found[-count:]
@@ -83,12 +90,7 @@ def published_through(connection: Connection, index_ids: Iterable[str], position
 
 def left_standing(connection: Connection, index: str, position: int) -> list[int]:
     """The positions at which a correction moved levels that were not restated."""
-    query = select(publications.c.position).where(
-        publications.c.index_id == index,
-        publications.c.type == LevelsLeftStanding.TYPE,
-        publications.c.position <= position,
-    )
-    return sorted(connection.execute(query).scalars())
+    return sorted(at for (at,) in _LEFT_STANDING(connection, index=index, position=position))
 
 
 def happenings_of(
@@ -128,8 +130,10 @@ def inputs_of(connection: Connection, index_ids: Iterable[str]) -> dict[str, dic
 
 def search_indices(connection: Connection, position: int, text: str) -> list[str]:
     """The ids of the indices whose id, name or methodology holds the text."""
-    columns = (indices.c.index_id, indices.c.name, indices.c.methodology)
-    words = func.lower(columns[0] + " " + columns[1] + " " + columns[2])
-    holds = (words.contains(word, autoescape=True) for word in text.lower().split())
-    query = select(indices.c.index_id).distinct().where(indices.c.position <= position, *holds)
-    return sorted(connection.execute(query).scalars())
+    # Not in SQL: each database has its own idea of which letters have a lower case.
+    query = select(indices.c.index_id, indices.c.name, indices.c.methodology).where(indices.c.position <= position)
+    words, described = (
+        text.casefold().split(),
+        ((row[0], " ".join(row).casefold()) for row in connection.execute(query)),
+    )
+    return sorted({index for index, description in described if all(word in description for word in words)})

@@ -23,8 +23,7 @@ class Dependencies:
         return self._inputs[index_id]
 
     def underlying(self, index_id: str) -> list[str]:
-        indices = self._known.names(INDEX)
-        return [name for name in self.inputs(index_id) if name in indices]
+        return [name for name in self.inputs(index_id) if self._known.has(INDEX, name)]
 
     def depth(self, index_id: str, path: tuple[str, ...] = ()) -> int:
         """0 for an index that is built on no other. Refuses a cycle."""

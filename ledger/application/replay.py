@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from domain.arithmetic import plain
 from domain.calculation import Resumption, Run, calculate, load_state, store_state
+from domain.calendars import day_text
 from domain.checks import level_findings
 from domain.errors import WaitingError
 from domain.events.intake import Finding
@@ -56,7 +57,7 @@ class Outcome:
 
 def resumption(view: View, index_id: str, last: date) -> Resumption | None:
     """The latest state up to a day that holds at the view's position."""
-    found = states.latest(view.connection, index_id, last, view.position) if index_id in view.names(INDEX) else None
+    found = states.latest(view.connection, index_id, last, view.position) if view.has(INDEX, index_id) else None
     try:
         return found and Resumption(found[0], load_state(view.index(index_id).definition.methodology, found[1]))
     except ValidationError:  # a state only saves time
@@ -87,7 +88,7 @@ def outcome_of(run: Run, after: date) -> Outcome:
         outcome.anchor = (earlier[-1][0], plain(earlier[-1][1])) if earlier else None
         steps = [step for step in steps if step.day > after]
     outcome.through = run.steps[-1].day if run.steps else None
-    outcome.levels = {step.day.isoformat(): format(step.level, "f") for step in steps if step.level is not None}
+    outcome.levels = {day_text(step.day): plain(step.level) for step in steps if step.level is not None}
     outcome.flags = {day.isoformat(): flags for day, flags in flagged.items() if day > after}
     outcome.happenings = [happening for step in steps if step.happenings for happening in step.happenings]
     outcome.selections = [step.selection for step in steps if step.selection]

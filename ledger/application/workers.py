@@ -1,25 +1,27 @@
 """Runs calculations inline, in local processes or on a Dask cluster. Workers only read; the caller commits."""
 
-import os
-import signal
-import threading
+import gc
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
-from functools import partial
-from multiprocessing import get_context, parent_process
-from typing import Self, TypeVar
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
-from domain.errors import RefusedError, StorageError
+from domain.errors import LedgerError, RefusedError, StorageError
 from domain.events.base import Event, Recorded
-from domain.recording import batches
+from domain.memory import collector_paused
 from ledger.store.draft import Draft
 from ledger.store.store import Store
+from ledger.version import VERSION
+
+if TYPE_CHECKING:
+    from ledger.application.cluster import Cluster
+    from ledger.application.processes import Processes
 
 T = TypeVar("T")
 R = TypeVar("R")
 Task = Callable[[Draft, T], R]
 LARGEST_BATCH = 50
+"""Neighbours share what they decode. It is dropped after so many, so memory does not grow with their number."""
 
 
 class Workers:
@@ -27,83 +29,88 @@ class Workers:
         if not 1 <= jobs <= 256:
             raise RefusedError("The number of jobs must be between 1 and 256.")
         self._location, self._jobs, self._cluster = store.database.location, jobs, cluster
-        self._executor: Executor | None = None
-        self._resources = ExitStack()
+        self._pool: Processes | Cluster | None = None
 
     def __enter__(self) -> Self:
         if self._cluster:
-            self._executor = self._join(self._cluster)
+            from ledger.application.cluster import Cluster
+
+            self._pool = Cluster(self._cluster)
+        elif self._jobs > 1:
+            from ledger.application.processes import Processes
+
+            self._pool = Processes(self._jobs)
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._resources.close()
+        if self._pool:
+            self._pool.close()
+
+    def start(self) -> None:
+        """Lets them load while the caller has other work."""
+        if self._pool:
+            self._pool.start()
 
     def map(self, task: Task[T, R], draft: Draft, items: Sequence[T]) -> Iterator[R]:
         """The task's result for each item, in order, on what the draft knows."""
-        if not self._cluster and (self._jobs == 1 or len(items) < 2):
-            return (task(draft, item) for item in items)
-        size = max(1, min(LARGEST_BATCH, len(items) // (4 * max(self._jobs, 2))))
-        work = partial(_work, task, self._location, draft.view.position, list(draft.pending))
-        return self._gather(work, list(batches(items, size)))
+        if self._pool is None or (len(items) < 2 and not self._cluster):
+            yield from _run(task, draft, items)
+            return
+        work = _Work(task, self._location, draft.view.position, draft.view.root(), list(draft.pending), VERSION)
+        for results in self._pool.map(work, list(_shares(items, self._pool.size))):
+            if isinstance(results, LedgerError):
+                raise results
+            yield from results
 
-    def _gather(self, work: Callable[[Sequence[T]], list[R]], parts: list[Sequence[T]]) -> Iterator[R]:
-        if self._executor is None:
-            # Spawned, not forked: a child must not inherit the open database connection.
-            self._executor = ProcessPoolExecutor(self._jobs, get_context("spawn"), _end_with_parent)
-            self._resources.callback(self._executor.shutdown, cancel_futures=True)
+
+def _shares(items: Sequence[T], workers: int) -> Iterator[Sequence[T]]:
+    """Smaller towards the end, so that the workers finish together."""
+    start = 0
+    while start < len(items):
+        size = min(LARGEST_BATCH, max((len(items) - start) // (2 * workers), len(items) // (20 * workers), 1))
+        yield items[start : start + size]
+        start += size
+
+
+def _run(task: Task[T, R], draft: Draft, items: Sequence[T]) -> Iterator[R]:
+    for done, item in enumerate(items, 1):
+        with collector_paused():
+            result = task(draft, item)
+            gc.collect(0)  # the few cycles of a run hold its prices, and are cheap to find while they are young
+        if not done % LARGEST_BATCH:
+            draft.forget()
+        yield result
+
+
+@dataclass(frozen=True, repr=False)  # Dask logs a failed task, and the location may hold a password
+class _Work(Generic[T, R]):
+    """All that a worker needs to know what the caller knows."""
+
+    task: Task[T, R]
+    location: str
+    position: int
+    root: bytes
+    pending: list[Recorded[Event]]
+    release: str
+
+    def __call__(self, items: Sequence[T]) -> list[R] | LedgerError:
         try:
-            with _deaf_children():
-                answers = self._executor.map(work, parts)
-            for results in answers:
-                yield from results
-        except BrokenExecutor:
-            raise StorageError("A worker process died. Nothing half done was stored: run the command again.") from None
+            return self._results(items)
+        except LedgerError as error:  # for the user, not for a worker's log
+            return error
 
-    def _join(self, address: str) -> Executor:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise RefusedError("A cluster needs Dask. Run `pip install 'index-ledger[cluster]'`.") from None
-        try:
-            client = self._resources.enter_context(Client(address, timeout=10))  # type: ignore[no-untyped-call]
-        except (OSError, ValueError) as error:
-            raise RefusedError(f"No Dask scheduler answers at {address}: {error}") from None
-        executor: Executor = client.get_executor(pure=False)
-        return executor
-
-
-@contextmanager
-def _deaf_children() -> Iterator[None]:
-    """Ctrl-C reaches every process of a terminal. Those started in here leave it to us, and print no traceback."""
-    if not hasattr(signal, "pthread_sigmask"):  # Windows
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _end_with_parent() -> None:
-    """Or the workers of a killed command would wait for work for ever."""
-
-    def watch() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _work(
-    task: Task[T, R], location: str, position: int, pending: list[Recorded[Event]], items: Sequence[T]
-) -> list[R]:
-    store = Store(location)
-    with closing(store.database), store.view() as view:
-        if view.position < position:
-            raise StorageError(f"A worker sees another ledger at {store.database.name}. All must share one database.")
-        draft = Draft(view.at(position), "")
-        for recorded in pending:
-            draft.suppose(recorded)
-        return [task(draft, item) for item in items]
+    def _results(self, items: Sequence[T]) -> list[R]:
+        if self.release != VERSION:
+            raise RefusedError(f"A worker runs release {VERSION}, not {self.release}. Install the same one everywhere.")
+        store = Store(self.location)
+        with closing(store.database):
+            elsewhere = f"A worker does not find this ledger at {store.database.name}. All must share one database."
+            if not store.exists():
+                raise StorageError(elsewhere)
+            with store.view() as view:
+                if view.position < self.position or view.at(self.position).root() != self.root:
+                    raise StorageError(elsewhere)
+                draft = Draft(view.at(self.position), "")
+                for recorded in self.pending:
+                    draft.suppose(recorded)
+                return list(_run(self.task, draft, items))

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
+from functools import cache
 
-from sqlalchemy import Table, func, inspect, or_, select
+from sqlalchemy import Table, bindparam, func, inspect, or_, select
 
 from domain.aggregates import Aggregate
 from domain.events.base import Event, Recorded
@@ -15,7 +16,7 @@ from ledger.store.tables import snapshots, states
 from ledger.store.view import View
 from projections import tables
 from projections.rows import all_rows
-from projections.sql import Row
+from projections.sql import Query, Row
 
 REMEDY = "Run `index-ledger rebuild`."
 # A worker sees the newest rows of `inputs`, which may be past the position that is being verified.
@@ -49,10 +50,14 @@ def _check_snapshots(
 
 
 def _rows(view: View, table: Table, stream: str) -> list[Row]:
-    owner = table.info["owner"]
-    query = select(table).where(table.c[owner] == (stream if owner == "stream" else name_of(stream)))
-    query = query if table is _REPLACED else query.where(table.c.position <= view.position)
-    return [*map(tuple, view.connection.execute(query).all())]
+    owner = stream if table.info["owner"] == "stream" else name_of(stream)
+    return _owned(table)(view.connection, owner=owner, until=view.position)
+
+
+@cache
+def _owned(table: Table) -> Query:
+    query = select(table).where(table.c[table.info["owner"]] == bindparam("owner"))
+    return Query(query if table is _REPLACED else query.where(table.c.position <= bindparam("until")))
 
 
 def _difference(view: View, table: Table, stream: str, found: list[Row], expected: list[Row]) -> Fault | None:

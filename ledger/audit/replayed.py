@@ -55,7 +55,7 @@ class _Replay:
     def __init__(self, view: View, index: str, publications: Sequence[Publication], streams: set[str]) -> None:
         self._view, self._index, self._publications = view, index, publications
         self._arrivals = _arrivals(view, streams, publications[0].position)
-        self._selections = recorded_selections(view, index) if index in view.names(SELECTIONS) else []
+        self._selections = recorded_selections(view, index) if view.has(SELECTIONS, index) else []
         self._steps: list[AnyStep] = []
         self._steps_known_at = 0
         self._kept = KeptStates(view, index)

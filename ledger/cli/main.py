@@ -1,6 +1,7 @@
 """The entry point. It turns every failure into a message and an exit status."""
 
 import errno
+import gc
 import io
 import logging
 import os
@@ -16,7 +17,7 @@ from ledger.cli.output import warn
 # In the order in which help lists their commands.
 _MODULES = (
     "demo", "defining", "importing", "publishing", "reading", "explaining", "intraday", "cases", "deciding",
-    "governance", "verifying", "evidence", "reporting", "serving",
+    "governance", "verifying", "reconciling", "evidence", "reporting", "serving",
 )  # fmt: skip
 for _module in _MODULES:
     import_module(f"ledger.cli.{_module}")
@@ -114,7 +115,9 @@ def run() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     logging.basicConfig(format="%(message)s")
     streams = sys.stdout, sys.stderr
+    gc.set_threshold(20_000)  # loading the libraries makes that many objects several times over, and no garbage
     status = main()
+    gc.freeze()  # spares the exit a search of them all
     for stream in streams:
         try:
             stream.flush()

@@ -1,6 +1,7 @@
 """Connections and transactions. All that differs between SQLite and PostgreSQL is here."""
 
 import os
+import re
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -16,13 +17,24 @@ from ledger.store.failures import READ_ONLY, explain
 
 LOCK_PATIENCE_SECONDS = 900
 _WRITE_LOCK = 0x1D3C_1ED6
+# A mistyped URL must not become the name of a file, with its password in it.
+_MEANT_AS_URL = re.compile(r"://|^\s*postgres(ql)?(\+\w+)?:|(^|\s)password\s*=", re.IGNORECASE)
+# A URL can set others. Without these, a server that does not answer holds a command up for minutes or hours.
+_CONNECTION_DEFAULTS = {
+    "connect_timeout": "10",
+    "keepalives_idle": "30",
+    "keepalives_interval": "10",
+    "keepalives_count": "3",
+    "application_name": "index-ledger",
+    "client_encoding": "utf8",
+}
 
 
 class Database:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.path: Path | None = None
         text = os.fspath(location)
-        url = _parsed(text) if "://" in text else None
+        url = _parsed(text) if _MEANT_AS_URL.search(text) else None
         if url is None or url.get_backend_name() == "sqlite":
             self.name = (url.database or "") if url else text
             if not self.name or "\x00" in self.name:
@@ -45,6 +57,8 @@ class Database:
         assert self.path
         if self.path.is_dir():
             raise StorageError(f"{self.name} is a folder. Pass --db the ledger's file, such as ledger.db inside it.")
+        if self.path.is_file() and self.path.stat().st_size == 1:  # SQLite would take it for empty, and write over it
+            raise StorageError(f"{self.name} is not a ledger. Check --db.")
         if self.path.exists() and self.is_read_only():
             return _read_only(self.path)
         return _sqlite(f"file:{quote(self.path.as_posix())}")
@@ -140,12 +154,17 @@ def _read_only(path: Path) -> sqlite3.Connection:
 def _parsed(text: str) -> URL:
     try:
         url = make_url(text.replace("postgres://", "postgresql://", 1))
-        if url.get_backend_name() in ("sqlite", "postgresql"):
+        # A bare @ in a password would put the rest of it into the host's name, and so into messages.
+        whole = "@" not in f"{url.host}{url.database}" and (url.password is None or text.count("@") == 1)
+        if url.get_backend_name() == "sqlite" or (url.get_backend_name() == "postgresql" and whole):
             return url
     except (ArgumentError, ValueError):
         pass
     # The URL is not repeated: it may hold a password.
-    raise RefusedError("That database URL cannot be used. Write postgresql://USER@HOST:PORT/NAME, or a file's path.")
+    raise RefusedError(
+        "That database URL cannot be used. Write postgresql://USER@HOST:PORT/NAME, or a file's path. "
+        "In a password, write @ as %40."
+    )
 
 
 def _sqlite(uri: str) -> sqlite3.Connection:
@@ -155,8 +174,12 @@ def _sqlite(uri: str) -> sqlite3.Connection:
 
 
 def _postgres_engine(url: URL) -> Engine:
+    url = url.set(drivername="postgresql+psycopg", query=_CONNECTION_DEFAULTS | dict(url.query))
     try:
-        return create_engine(url.set(drivername="postgresql+psycopg"), pool_pre_ping=True, max_overflow=40)
+        # Whatever the server's default, a writer must see what was committed while it waited for the lock.
+        return create_engine(url, isolation_level="READ COMMITTED", pool_pre_ping=True, max_overflow=-1)
+    except ArgumentError:
+        raise RefusedError("The hosts and ports in that database URL do not match up.") from None
     except ImportError:
         raise RefusedError("PostgreSQL needs its driver. Run `pip install 'index-ledger[postgres]'`.") from None
 

@@ -31,8 +31,13 @@ class Draft(Supposed):
         }
 
     def append(self, stream: str, event: Event) -> None:
-        version = self.versions([stream])[stream] + 1
+        version = self.view.version(stream) + self._added_versions[stream] + 1
         self.suppose(Recorded(self.position + 1, stream, version, self._at, self.actor, event))
+
+    def forget(self) -> None:
+        """Frees what was decoded."""
+        self.memo.clear()
+        self.view.forget()
 
     def branch(self) -> "Draft":
         """A copy to try something on."""

@@ -26,15 +26,17 @@ _BY_CODE = {
     "53100": _FULL,
     "25006": READ_ONLY,
     "55P03": _BUSY,
+    "3F000": "has no schema to make the ledger in. Create the one that the URL's search_path names.",
     "42P01": _NO_TABLE,
     "42501": "does not let this user do that. Nothing was changed. Connect as another, or ask for the right to it.",
 }
-# SQLite has one code for all of these.
+# These have no code of their own.
 _BY_WORDS = {
     "no such table": _NO_TABLE,
     "no such column": DAMAGED,
     "could not decode": DAMAGED,
     "unsupported file format": DAMAGED,
+    "cannot contain nul": "cannot hold or look up text with a NUL character. Nothing was changed. Remove it.",
 }
 
 

@@ -6,25 +6,26 @@ from typing import Any, NoReturn
 from uuid import UUID
 
 from eventsourcing.persistence import AggregateRecorder, ApplicationRecorder, IntegrityError, Notification, StoredEvent
-from sqlalchemy import Connection, Select, bindparam, exc, func, select
+from sqlalchemy import BigInteger, Connection, bindparam, exc, func, select
 
 from domain.errors import StorageError
 from domain.knowledge import ENDLESS
 from ledger.store.merkle import Frontier, event_leaf, peak_positions
 from ledger.store.tables import events, snapshots
-from projections.sql import insert_rows
+from projections.sql import Query, Row, insert_rows
 
 Scope = Callable[[], AbstractContextManager[Connection]]
 STORED = (events.c.position, events.c.stream, events.c.version, events.c.type, events.c.state)
-_HEAD = select(func.coalesce(func.max(events.c.position), 0))
+_HEAD = Query(select(func.coalesce(func.max(events.c.position), 0)))
 _OF_STREAM = select(*STORED).where(
     events.c.stream == bindparam("stream"),
     events.c.version > bindparam("gt"),
     events.c.version <= bindparam("lte"),
     events.c.position <= bindparam("until"),
 )
-_FORWARDS, _BACKWARDS = _OF_STREAM.order_by(events.c.version), _OF_STREAM.order_by(events.c.version.desc())
-_SNAPSHOT = (
+_FORWARDS = Query(_OF_STREAM.order_by(events.c.version).limit(bindparam("limit", type_=BigInteger)))
+_BACKWARDS = Query(_OF_STREAM.order_by(events.c.version.desc()).limit(bindparam("limit", type_=BigInteger)))
+_SNAPSHOT = Query(
     select(snapshots.c.version, snapshots.c.state)
     .where(snapshots.c.stream == bindparam("stream"), snapshots.c.position <= bindparam("until"))
     .order_by(snapshots.c.version.desc())
@@ -33,7 +34,7 @@ _SNAPSHOT = (
 
 
 def head(connection: Connection) -> int:
-    return int(connection.execute(_HEAD).scalar_one())
+    return int(_HEAD(connection)[0][0])
 
 
 def frontier(connection: Connection, size: int) -> Frontier:
@@ -83,7 +84,8 @@ class LogRecorder(ApplicationRecorder):
         query = _BACKWARDS if desc else _FORWARDS
         versions = {"gt": -1 if gt is None else gt, "lte": 2**31 - 1 if lte is None else lte}
         given = {"stream": str(originator_id), "until": self._until, **versions}
-        return self._select(query if limit is None else query.limit(limit), given)
+        with self._reading() as connection:
+            return _notifications(query(connection, limit=ENDLESS if limit is None else limit, **given))
 
     def select_notifications(
         self,
@@ -97,15 +99,8 @@ class LogRecorder(ApplicationRecorder):
         first = (start or 0) + (not inclusive_of_start)
         query = select(*STORED).where(events.c.position.between(first, min(stop or ENDLESS, self._until)))
         query = query.where(events.c.type.in_(topics)) if topics else query
-        return self._select(query.order_by(events.c.position).limit(limit), {})
-
-    def _select(self, query: Select[Any], given: dict[str, Any]) -> list[Notification]:
         with self._reading() as connection:
-            rows = connection.execute(query, given).all()
-        return [
-            Notification(id=position, originator_id=stream, originator_version=version, topic=topic, state=state)
-            for position, stream, version, topic, state in rows
-        ]
+            return _notifications(map(tuple, connection.execute(query.order_by(events.c.position).limit(limit))))
 
     def max_notification_id(self) -> int | None:
         with self._reading() as connection:
@@ -113,6 +108,13 @@ class LogRecorder(ApplicationRecorder):
 
     def subscribe(self, gt: int | None = None, topics: Sequence[str] = ()) -> NoReturn:
         raise NotImplementedError("projections commit with their events, so nothing subscribes")
+
+
+def _notifications(rows: Iterable[Row]) -> list[Notification]:
+    return [
+        Notification(id=position, originator_id=stream, originator_version=version, topic=topic, state=state)
+        for position, stream, version, topic, state in rows
+    ]
 
 
 class SnapshotRecorder(AggregateRecorder):
@@ -126,5 +128,5 @@ class SnapshotRecorder(AggregateRecorder):
         insert_rows(self._connection, snapshots, rows, replace=True)
 
     def select_events(self, originator_id: UUID | str, **newest: Any) -> Sequence[StoredEvent]:
-        rows = self._connection.execute(_SNAPSHOT, {"stream": originator_id, "until": self._position})
+        rows = _SNAPSHOT(self._connection, stream=originator_id, until=self._position)
         return [StoredEvent(originator_id, version, "snapshot", state) for version, state in rows]

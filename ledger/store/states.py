@@ -15,7 +15,7 @@ from domain.facts import TICKS, every, kind_of
 from ledger.store.tables import states
 from ledger.version import VERSION
 from projections.levels import readers
-from projections.sql import insert_rows
+from projections.sql import Query, insert_rows
 
 RECENT = timedelta(days=7)
 """Beside the first of each month, only so many days are kept."""
@@ -35,13 +35,13 @@ _HOLDING = select(states.c.day, states.c.state).where(
     or_(states.c.valid_until.is_(None), states.c.valid_until > bindparam("at")),
     states.c.program == VERSION,
 )
-_LATEST = _HOLDING.where(states.c.day <= bindparam("last")).order_by(states.c.day.desc()).limit(1)
+_LATEST = Query(_HOLDING.where(states.c.day <= bindparam("last")).order_by(states.c.day.desc()).limit(1))
 _PRUNE = delete(states).where(_OF_INDEX, states.c.day <= bindparam("last"), ~states.c.monthly)
 
 
 def latest(connection: Connection, index: str, last: date, position: int) -> tuple[date, bytes] | None:
-    row = connection.execute(_LATEST, {"index": index, "last": last.isoformat(), "at": position}).first()
-    return (date.fromisoformat(row[0]), row[1]) if row else None
+    rows = _LATEST(connection, index=index, last=last.isoformat(), at=position)
+    return (date.fromisoformat(rows[0][0]), rows[0][1]) if rows else None
 
 
 def standing(connection: Connection, index: str, position: int) -> list[tuple[date, bytes]]:

@@ -1,7 +1,7 @@
 """The stored log up to a position."""
 
 from collections.abc import Iterable, Iterator, Sequence, Set
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -11,13 +11,14 @@ from domain.aggregates import Aggregate
 from domain.errors import NotFoundError
 from domain.events.base import Event, Recorded, decode, timestamp
 from domain.events.intake import LedgerOpened
-from domain.facts import every, kind_of
+from domain.facts import every, kind_of, stream_of
 from domain.knowledge import ENDLESS, Knowledge, Memo, TickRange
 from domain.times import HOUR
+from ledger.store import clock
 from ledger.store.recorder import STORED, frontier
 from ledger.store.repository import Aggregates
 from ledger.store.tables import events
-from projections.sql import in_lists
+from projections.sql import Query, in_lists
 from projections.tables import spans, streams
 
 A = TypeVar("A", bound=Aggregate)
@@ -28,7 +29,7 @@ _TOUCHING = (
     spans.c.span_last >= bindparam("since"),
     spans.c.position <= bindparam("position"),
 )
-_ABOUT = (
+_ABOUT = Query(
     select(*STORED)
     .join_from(spans, events, spans.c.position == events.c.position)
     .where(*_TOUCHING, spans.c.span_first <= bindparam("until"))
@@ -42,6 +43,13 @@ _TICK_RANGES = select(
 _NAMES = select(streams.c.stream).where(
     streams.c.kind == bindparam("kind"), streams.c.position <= bindparam("position")
 )
+_BEGINS = Query(select(streams.c.position).where(streams.c.stream == bindparam("stream")))
+_newest = select(events.c.version).where(events.c.position <= bindparam("position"))
+_newest = _newest.order_by(events.c.version.desc()).limit(1)
+_VERSION = Query(_newest.where(events.c.stream == bindparam("stream")))
+_VERSIONS = select(streams.c.stream, _newest.where(events.c.stream == streams.c.stream).scalar_subquery()).where(
+    streams.c.stream.in_(bindparam("streams", expanding=True))
+)
 
 
 class View(Knowledge):
@@ -50,10 +58,16 @@ class View(Knowledge):
         self._read = Memo()
         self._names: dict[str, Set[str]] = {}
         self._versions: dict[str, int] = {}
+        self._has: dict[str, bool] = {}
 
     def at(self, position: int) -> "View":
         """An earlier view on the same connection."""
         return View(self.connection, min(position, self.position), self.memo)
+
+    def forget(self) -> None:
+        """Frees what was decoded."""
+        self.memo.clear()
+        self._read.clear()
 
     @cached_property
     def _aggregates(self) -> Aggregates:
@@ -65,7 +79,7 @@ class View(Knowledge):
     def about(self, stream: str, since: int, until: int = ENDLESS) -> Sequence[Recorded[Event]]:
         def read() -> list[Recorded[Event]]:
             given = {"stream": stream, "since": since, "until": until, "position": self.position}
-            return [self._decoded(row) for row in sorted(map(tuple, self.connection.execute(_ABOUT, given)))]
+            return [self._decoded(row) for row in sorted(_ABOUT(self.connection, **given))]
 
         return self._read.get((stream, since, until), read)
 
@@ -78,6 +92,14 @@ class View(Knowledge):
             self._names[kind] = {stream[len(kind) + 1 :] for stream in found}
         return self._names[kind]
 
+    def has(self, kind: str, name: str) -> bool:
+        if kind in self._names or not name.isprintable():  # a driver would refuse a NUL or half a surrogate pair
+            return name in self.names(kind)
+        stream = stream_of(kind, name)
+        if stream not in self._has:
+            self._has[stream] = any(first <= self.position for (first,) in _BEGINS(self.connection, stream=stream))
+        return self._has[stream]
+
     def tick_ranges(self, stream: str, since: int) -> Sequence[TickRange]:
         given = {"stream": stream, "since": since, "position": self.position}
         return self._read.get(
@@ -85,20 +107,21 @@ class View(Knowledge):
         )
 
     def aggregate(self, kind: type[A], stream: str) -> A:
-        return self._read.get((kind, stream), lambda: self._aggregates.get(kind, stream))
+        """Views at other positions share it for as long as its stream has not moved."""
+        return self.memo.get((kind, stream, self.version(stream)), lambda: self._aggregates.get(kind, stream))
+
+    def version(self, stream: str) -> int:
+        if stream not in self._versions:
+            rows = _VERSION(self.connection, stream=stream, position=self.position)
+            self._versions[stream] = rows[0][0] if rows else 0
+        return self._versions[stream]
 
     def versions(self, names: Iterable[str]) -> dict[str, int]:
         """How many events each stream has. For `every(kind)`, how many streams there are."""
         wanted = set(names)
-        newest = (
-            select(events.c.version)
-            .where(events.c.stream == streams.c.stream, events.c.position <= self.position)
-            .order_by(events.c.version.desc())
-            .limit(1)
-            .scalar_subquery()
-        )
-        for some in in_lists(wanted - self._versions.keys()):
-            found = self.connection.execute(select(streams.c.stream, newest).where(streams.c.stream.in_(some)))
+        unknown = [stream for stream in wanted if stream not in self._versions]
+        for some in in_lists(unknown) if unknown else ():
+            found = self.connection.execute(_VERSIONS, {"streams": some, "position": self.position}).all()
             self._versions |= {one: len(self.names(kind_of(one))) if one == every(kind_of(one)) else 0 for one in some}
             self._versions |= {stream: version or 0 for stream, version in found}
         return {stream: self._versions[stream] for stream in wanted}
@@ -137,6 +160,11 @@ class View(Knowledge):
         """The time of the last event in view."""
         at = self.connection.execute(select(events.c.recorded_at).where(events.c.position == self.position)).scalar()
         return datetime.fromisoformat(at) if at else None
+
+    def today(self) -> date:
+        """By the clock, unless that was set back: the log's time never runs backwards."""
+        now = clock.now()
+        return max(now, self.recorded_at() or now).date()
 
     def root(self) -> bytes:
         return frontier(self.connection, self.position).root()

@@ -97,7 +97,7 @@ class Factor(Methodology[FactorRules, FactorState, FactorTerms]):
             quanto_sum = quanto_sum + booked if rules.quanto == "cumulative" else booked
             quanto = rules.leverage * quanto_sum / DAYS_A_YEAR
             exact -= quanto
-        if exact <= 0 or not base:
+        if exact <= ZERO or not base:
             exact = ZERO
         level, chained = self.rounded(exact)  # 2.2
 

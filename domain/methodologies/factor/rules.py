@@ -14,6 +14,8 @@ from domain.futures import EUREX, BondFutures
 from domain.inputs import Fixing, Price
 from domain.settings import DayCount, Fee, FundedRules, Instrument, Leverage, Share, Threshold
 
+_NO_CEILING = Decimal("Infinity")
+
 
 class FactorRules(FundedRules):
     underlying: Instrument | None = None
@@ -48,8 +50,8 @@ class FactorRules(FundedRules):
 
     def barriers(self, reference: Decimal) -> tuple[Decimal, Decimal]:
         """2.4: a price strictly outside these two triggers a reset."""
-        if self.leverage > 0:
-            return reference * (ONE - self.reset_threshold), Decimal("Infinity")
+        if self.leverage > ZERO:
+            return reference * (ONE - self.reset_threshold), _NO_CEILING
         return ZERO, reference * (ONE + self.reset_threshold)
 
     def level(self, base: Decimal, reference: Decimal, price: Decimal, rate: Decimal, days: int) -> Decimal:
