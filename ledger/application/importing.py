@@ -115,6 +115,8 @@ def _hold(files: Sequence[Sorted], late: Mapping[str, int]) -> int:
             kind = kind_of(stream)
             last = max(late.get(stream, -1), late.get(every(kind), -1))
             for field, column in columns.items() if last >= 0 else ():
+                if kind == TICKS and min(column, default=last) > last:  # spares a million ticks the test below
+                    continue
                 for key in sorted(key for key, value in column.items() if span_of(kind, key, value).first <= last):
                     file.hold(stream, field, key, None, column.pop(key))
                     held += 1
