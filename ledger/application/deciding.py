@@ -19,7 +19,6 @@ from ledger.application.cases import CaseReport, Cases
 from ledger.application.changes import value_on_record
 from ledger.application.correcting import known_instrument
 from ledger.application.service import DayLike, a_day, a_text, chosen_indices
-from ledger.store import clock
 from ledger.store.draft import Draft
 from ledger.version import VERSION
 from projections import levels
@@ -117,7 +116,8 @@ class Deciding(Cases):
             table["rules"] = _spelled_out(draft.index(index), day, table.get("rules", {}), rules or {})
             table["corrections"] = {**table.get("corrections", {}), **(corrections or {})}
             # A change that reaches into the past was not announced ahead, and the record must not say that it was.
-            notice = a_day(announced) if announced else clock.today() if clock.today() <= day else None
+            today = draft.view.today()
+            notice = a_day(announced) if announced else today if today <= day else None
             amendment = validated(Amendment, table | {"effective": day, "announced": notice})
             return [_change(draft, index, "amendment", day.isoformat(), amendment.stored())]
 
@@ -131,7 +131,7 @@ class Deciding(Cases):
             published = levels.published_through(draft.view.connection, [index], draft.position).get(index)
             if day < (earliest := published or draft.index(index).definition.start):
                 raise RefusedError(f"{index} cannot end before {earliest}: a termination keeps the whole history.")
-            value = {"last_day": day.isoformat(), "announced": clock.today().isoformat()}
+            value = {"last_day": day.isoformat(), "announced": draft.view.today().isoformat()}
             return [_change(draft, index, "termination", "", value)]
 
         return self._propose("termination", reason, changes, dry_run)

@@ -55,8 +55,8 @@ class Due:
     strict: bool = False
 
     @classmethod
-    def by_default(cls) -> "Due":
-        return cls(date(clock.today().year + 1, 12, 31), date.min)
+    def by_default(cls, view: View) -> "Due":
+        return cls(date(view.today().year + 1, 12, 31), date.min)
 
     def order(self, index_id: str, published: date | None) -> Order:
         return Order(index_id, published or date.min, self.through, self.carry_through)
@@ -105,7 +105,7 @@ class Publishing(Service):
 
 
 def _due(view: View, through: date | None, strict: bool) -> Due:
-    default, today = Due.by_default(), clock.today()
+    default, today = Due.by_default(view), clock.today()
     if through is None:
         return Due(default.through, default.carry_through, strict=strict)
     if through.year > today.year:  # calendars are not fixed for years that no price has reached

@@ -8,8 +8,11 @@ from contextlib import contextmanager
 from copy import copy
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from functools import wraps
+from types import FunctionType
 from typing import Self, TypeAlias, TypeVar
 
+from domain.arithmetic import own_arithmetic
 from domain.errors import NotFoundError, RefusedError
 from domain.facts import INDEX
 from ledger.intake.typed import parse_date, parse_number, parse_time
@@ -28,6 +31,14 @@ LONGEST_TEXT = 10_000
 
 
 class Service:
+    def __init_subclass__(cls) -> None:
+        """Every public method works in our own decimal context, from reading its arguments on."""
+        for name, member in list(vars(cls).items()):
+            if isinstance(member, staticmethod):
+                setattr(cls, name, staticmethod(_in_own_arithmetic(member.__func__)))
+            elif isinstance(member, FunctionType) and not name.startswith("_"):
+                setattr(cls, name, _in_own_arithmetic(member))
+
     def __init__(
         self,
         db: str | os.PathLike[str] | None = None,
@@ -75,6 +86,15 @@ class Service:
 
     def _transact(self, plan: Callable[[Draft], T], create: bool = False, dry_run: bool = False) -> T:
         return self._store.transact(self.actor, plan, create, dry_run)
+
+
+def _in_own_arithmetic(method: Callable[..., T]) -> Callable[..., T]:
+    @wraps(method)
+    def shielded(*arguments: object, **options: object) -> T:
+        with own_arithmetic():
+            return method(*arguments, **options)
+
+    return shielded
 
 
 def _position(view: View, as_of: int | datetime | date | str) -> int:

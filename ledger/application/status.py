@@ -85,7 +85,7 @@ def _status(view: View, index_id: str, published: date, open_cases: list[int]) -
 
 def _next(view: View, index_id: str, published: date) -> tuple[State, str]:
     """Found by trying the next publication."""
-    due, last_day = Due.by_default(), view.index(index_id).last_day
+    due, last_day = Due.by_default(view), view.index(index_id).last_day
     outcome = outcome_of(run_through(view, index_id, published, due.through, due.carry_through), published)
     if outcome.levels:
         return "due", f"{count(len(outcome.levels), 'level')} to publish, through {max(outcome.levels)}"

@@ -25,6 +25,7 @@ from ledger.application.service import Service, chosen_indices
 from ledger.application.workers import Workers
 from ledger.audit.faults import Fault, cause_of
 from ledger.audit.hashes import LogWalk, check_log
+from ledger.audit.pages import check_pages
 from ledger.audit.projected import check_counts, check_log_length, check_rows, check_stray_states, check_tables
 from ledger.audit.replayed import Replayed, check_replay
 from ledger.store import clock, states, tables
@@ -74,11 +75,13 @@ class Verifying(Service):
         With the path of a `checkpoint`, the log must begin with the events that were signed then, by `trusted_key`
         if one is named.
         """
-        kept, unsigned = _kept_checkpoint(checkpoint, trusted_key)
+        kept, unsigned = kept_checkpoint(checkpoint, trusted_key)
         with self._view() as view, Workers(self._store, jobs, cluster) as workers:
+            workers.start()
             found = Verification(view.position, clock.now())
             walk, fault = self._hash(view, kept.size if kept else 0)
-            found.faults += [fault] if fault else list(check_tables(view)) or check_log_length(view)
+            found.faults += ([fault] if fault else []) + check_pages(view.connection)
+            found.faults += [] if found.faults else list(check_tables(view)) or check_log_length(view)
             found.root_hash = None if fault else walk.tree.root().hex()
             if not found.faults:
                 self._check_streams(view, workers, sorted(walk.versions), ids, found)
@@ -183,7 +186,7 @@ def _verifications() -> TypeAdapter[Verification]:
     return TypeAdapter(Verification)
 
 
-def _kept_checkpoint(
+def kept_checkpoint(
     path: str | os.PathLike[str] | None, trusted_key: str | os.PathLike[str] | None
 ) -> "tuple[Checkpoint | None, Fault | None]":
     if path is None:

@@ -8,6 +8,7 @@ the whole run instead would hardly ever hit a commit, which is short.
 import os
 import signal
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -15,7 +16,7 @@ from itertools import pairwise
 from ledger import Ledger
 from ledger.store.database import Database
 from tests.faults.inspection import contents, faults
-from tests.faults.processes import Child
+from tests.faults.processes import IN_MEMORY, Child
 from tests.support import run_command
 
 STARTED, LOCKED, COMMITTING, COMMITTED = b"s", b"l", b"c", b"d"
@@ -28,7 +29,10 @@ class Scenario:
     """The command, without --db."""
     prepared: str | None
     """The ledger that it starts from."""
-    release: AbstractContextManager = field(default_factory=nullcontext)
+    patch: AbstractContextManager = field(default_factory=nullcontext)
+    """In force during every run."""
+    check_printed: Callable | None = None
+    """For a command that prints as it goes: holds what it has printed against the ledger."""
     refusal_when_done: str | None = None
     """What a second run says, for a command that refuses to repeat itself."""
 
@@ -57,7 +61,7 @@ def _report_writes(pipe, after_commit):
 
     @contextmanager
     def reporting(database, *arguments, **options):
-        scratch = database.name == "(memory)"  # a command first tries its plan on a ledger that is not there yet
+        scratch = database.name == IN_MEMORY
         report = (lambda step: None) if scratch else (lambda step: os.write(pipe, step))
         with writing(database, *arguments, **options) as connection:
             report(LOCKED)
@@ -74,7 +78,7 @@ def _report_writes(pipe, after_commit):
 class Rounds:
     def __init__(self, scenario, places):
         self._scenario, self._places = scenario, places
-        with scenario.release:
+        with scenario.patch:
             self._states = self._state_after_each_commit()
             self._seconds = self._length_of_each_stage()
 
@@ -91,16 +95,18 @@ class Rounds:
         with self._copy() as location:
             self._run_here(location)  # loads all that the command needs, so that children need not
         with self._copy() as location:
-            states = [contents(location)]
+            states, printed = [contents(location)], 0
             victim = Victim(self._scenario.words, location, lambda: os.kill(os.getpid(), signal.SIGSTOP))
             while report := victim.next_report():
                 if report == COMMITTED:
                     os.waitpid(victim.child.pid, os.WUNTRACED)
                     states.append(contents(location))
+                    printed = victim.child.bytes_printed()
                     victim.child.send(signal.SIGCONT)
             ran = victim.wait()
             assert (ran.status, faults(location), contents(location)) == (0, [], states[-1]), ran
             assert len(states) > 1, "the command wrote nothing"
+        assert not printed or self._scenario.check_printed, "it printed before its last commit"
         return states
 
     def _length_of_each_stage(self):
@@ -118,7 +124,7 @@ class Rounds:
         aim = random.choice(list(STAGES))[0]
         stage = random.choice([n for n, report in enumerate(self._reports) if report == aim])
         delay = random.random() * self._seconds[stage]
-        with self._scenario.release, self._copy() as location:
+        with self._scenario.patch, self._copy() as location:
             victim = Victim(self._scenario.words, location)
             for _ in range(stage + 1):
                 victim.next_report()
@@ -136,7 +142,10 @@ class Rounds:
         done, found = reports.count(COMMITTED), contents(location)
         possible = self._states[done : done + 1 + reports.endswith(COMMITTING)]
         assert found in possible, f"after {reports}, the ledger has {found}, which is none of {possible}"
-        assert not ran.out or found == self._states[-1], f"it said {ran.out!r} before it had stored everything"
+        if self._scenario.check_printed:
+            self._scenario.check_printed(location, ran.out)
+        else:
+            assert not ran.out or found == self._states[-1], f"it said {ran.out!r} before that was stored"
         return found
 
     def _finish(self, location, found):

@@ -8,6 +8,7 @@ from tests.support import definition, factor
 SHARES = "ABCD"
 DAYS = [day.isoformat() for n in range(70) if (day := date(2024, 1, 1) + timedelta(n)).weekday() < 5]
 START, WRONG_DAY, LAST_OF_HISTORY, LAST = DAYS[5], DAYS[12], DAYS[24], DAYS[-1]
+TICK_DAY = DAYS[25]
 _ZONE = {"timezone": '"Europe/Berlin"', "close_time": '"17:30"', "live": '["09:00-17:30"]'}
 
 _BASKET = 'methodology = "basket"\nmembers = ["A", "B", "C", "D"]\nunits_decimals = 6'
@@ -65,3 +66,11 @@ def fill(ledger, definitions, history):
     ledger.import_files(*history)
     assert all(one.last_day.isoformat() == LAST_OF_HISTORY for one in ledger.publish())
     ledger.correct("A", WRONG_DAY, "101.50", reason="The vendor corrected the close")
+
+
+def write_ticks(folder):
+    """A falls by more than FACTOR's threshold and recovers, on the first day after the history."""
+    close = next(float(price) for day, name, price in _rows() if (day, name) == (LAST_OF_HISTORY, "A"))
+    rows = [f"{TICK_DAY}T10:{n:02}:00+01:00,A,{close * (0.88 + 0.006 * abs(n - 20)):.2f}" for n in range(40)]
+    (path := folder / "ticks.csv").write_text("\n".join(["time,instrument,price", *rows]) + "\n")
+    return path

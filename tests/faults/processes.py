@@ -8,11 +8,15 @@ import tempfile
 import time
 import traceback
 import warnings
+from contextlib import contextmanager
 
 from ledger.cli.main import run
+from ledger.store.database import Database
 from tests.support import Ran
 
 PATIENCE_SECONDS = 120
+IN_MEMORY = "(memory)"
+"""A command that may create a ledger first tries its plan on a database of this name."""
 
 
 class Child:
@@ -35,11 +39,13 @@ class Child:
             self._leave_the_test_runner()
             sys.argv = ["index-ledger", *words]
             prepare()
+            sys.stdout = open(1, "w", closefd=False)  # noqa: SIM115
+            sys.stderr = open(2, "w", buffering=1, closefd=False)  # noqa: SIM115
             run()
         except SystemExit as leaving:
             status = leaving.code or 0
         except BaseException:
-            traceback.print_exc()
+            os.write(2, traceback.format_exc().encode())
         finally:
             try:
                 sys.stderr.flush()
@@ -57,8 +63,9 @@ class Child:
         signal.alarm(PATIENCE_SECONDS)  # so that a command that hangs fails its test
         os.dup2(self._out.fileno(), 1)
         os.dup2(self._err.fileno(), 2)
-        sys.stdout = open(1, "w", closefd=False)  # noqa: SIM115
-        sys.stderr = open(2, "w", buffering=1, closefd=False)  # noqa: SIM115
+
+    def bytes_printed(self):
+        return os.fstat(self._out.fileno()).st_size
 
     def send(self, number):
         os.kill(self.pid, number)
@@ -99,3 +106,28 @@ def until(condition):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.005)
+
+
+def pause_before_commit(gate):
+    """For `prepare`: the command holds the write lock with all its rows written, until the gate opens."""
+    writing = Database.writing
+
+    @contextmanager
+    def pausing(database, *arguments, **options):
+        with writing(database, *arguments, **options) as connection:
+            yield connection
+            gate.wait()
+
+    Database.writing = pausing
+
+
+def pause_before_locking(gate):
+    """For `prepare`: the command has made its plan, and waits for the gate before it asks for the write lock."""
+    writing = Database.writing
+
+    def pausing(database, *arguments, **options):
+        if database.name != IN_MEMORY:
+            gate.wait()
+        return writing(database, *arguments, **options)
+
+    Database.writing = pausing
