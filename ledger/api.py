@@ -1,6 +1,7 @@
 """The one class that programs use."""
 
 from ledger.application.access import Access
+from ledger.application.archiving import Archiving
 from ledger.application.composition import Composing
 from ledger.application.correcting import Correcting
 from ledger.application.deciding import Deciding
@@ -14,6 +15,7 @@ from ledger.application.intraday import Intraday
 from ledger.application.journal import Journal
 from ledger.application.publishing import Publishing
 from ledger.application.reading import Reading
+from ledger.application.reconciling import Reconciling
 from ledger.application.reporting import Reporting
 from ledger.application.status import Statuses
 from ledger.application.vendors import Vendors
@@ -35,7 +37,9 @@ class Ledger(
     Governance,
     Correcting,
     Deciding,
+    Archiving,
     Verifying,
+    Reconciling,
     Evidence,
     Reporting,
     Access,
