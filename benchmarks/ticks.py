@@ -150,7 +150,8 @@ def live(folder: Path, seconds: int) -> Iterator[Result]:
     figures = f"{speed:,.0f} ticks a second; {len(lines) / flat_out.cpu_seconds:,.0f} a second of CPU, with start-up"
     yield Result(f"{work}, flat out", figures, f"{TICKS_A_SECOND:,} a second", speed >= TICKS_A_SECOND)
     work = f"{work}, {TICKS_A_SECOND:,} ticks a second for {seconds} s"
-    yield Result(work, delays_in_words(paced), "99% within 100 ms", paced.delay_ms(0.99) < 100)
+    figures = f"{delays_in_words(paced)}; {paced.cpu_seconds:.1f} s of CPU, with start-up"
+    yield Result(work, figures, "99% within 100 ms", paced.delay_ms(0.99) < 100)
     yield Result("floor: append, fsync and echo each read", delays_in_words(floor))
 
 

@@ -26,10 +26,10 @@ class Rewinder:
         self.ticker = ticker
         self._laps = deque([_Lap(ticker.fork())], LAPS)
 
-    def feed(self, ticks: Sequence[Tick]) -> list[Mark]:
-        """Takes ticks that the ticker accepts."""
+    def feed(self, ticks: Sequence[Tick], only_recent: bool = False) -> list[Mark]:
+        """Takes ticks that the ticker accepts. `only_recent` may leave out the levels of ticks that are not kept."""
         old = max(len(ticks) - LAP_TICKS * LAPS, 0)
-        marks = self.ticker.feed(ticks[:old])
+        marks = self.ticker.feed(ticks[:old], silent=only_recent)
         if old:
             self._laps = deque([_Lap(self.ticker.fork())], LAPS)
         for some in batches(ticks[old:], LAP_TICKS):

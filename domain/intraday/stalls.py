@@ -22,7 +22,7 @@ class StallCheck:
     def moved_inputs(self, at: int, level: Decimal | None, prices: Prices) -> str | None:
         """What has moved while the level stood, in words. It answers once for each standstill."""
         if level is None or level != self._level:
-            self.since, self._level, self._then = at, level, dict(prices)
+            self.since, self._level, self._then = at, level, {**prices}
         elif at - self.since >= STALL_MINUTES * MINUTE:
             for instrument, (_, then) in self._then.items():
                 if abs((now := prices[instrument][1]) - then) > MOVE * abs(then):

@@ -1,7 +1,7 @@
 """Sets an index up for half a day: its state after the close before, and the watch that ticks will move."""
 
 from collections.abc import Sequence
-from copy import copy, deepcopy
+from copy import copy
 from dataclasses import dataclass, field, is_dataclass
 from datetime import date
 from decimal import Decimal
@@ -50,11 +50,11 @@ class Stretch:
 
 
 def fork(watch: Watch) -> Watch:
-    """A watch that goes on alone. Its figures are copied; its methodology, rules and feeds are shared."""
+    """A watch that goes on alone. What a tick may change is an attribute, or lies directly inside one."""
     twin = copy(watch)
     for name, value in vars(watch).items():
         if isinstance(value, list | dict | set) or is_dataclass(value):
-            setattr(twin, name, deepcopy(value))
+            setattr(twin, name, copy(value))
     return twin
 
 

@@ -66,21 +66,38 @@ class Ticker:
         twin.findings, twin.prices = list(self.findings), dict(self.prices)
         return twin
 
+    def footing(self) -> object:
+        """Before any tick: every figure that the levels will rest on. The rules and the ticks are not among them."""
+        stretch, watch = self.stretch, fork(self.watch)
+        setting = list(stretch.windows), list(stretch.instruments), stretch.disruption, self.hold
+        if self.hold or not stretch.windows:
+            return setting
+        opening = stretch.windows[0], stretch.windows[0].opens
+        try:
+            working = watch.explain(*opening)
+            return setting, working.numbers, working.terms, watch.glimpse(*opening)
+        except DecimalException:  # an absurd tick of the evening before; the first level will stop on it
+            return object()
+
     def accepts(self, tick: Tick) -> bool:
         """Whether the tick comes after all that has been fed and given."""
         return TICK_ORDER(tick) >= self._last and not (self._sampled and tick[0] <= self._samples[self._sampled - 1][0])
 
-    def feed(self, ticks: Iterable[Tick]) -> list[Mark]:
-        """A level at an interval is given once a later tick shows that its instant has passed."""
+    def feed(self, ticks: Iterable[Tick], silent: bool = False) -> list[Mark]:
+        """A level at an interval is given once a later tick shows that its instant has passed.
+
+        `silent` spares the level of each tick, for ticks whose levels have been given before.
+        """
         marks: list[Mark] = []
+        window, each_tick, move, mark = None, not self._interval, self._move, self.mark
         for at, instrument, price in ticks:
-            if self._interval:
+            if not each_tick:
                 marks += self.advance(at - 1)
-            if window := self.window_at(at):
+            if (window and at <= window.closes) or (window := self.window_at(at)):
                 self._last = at, instrument
-                self._move(window, at, instrument, price)
-                if not self._interval:
-                    marks.append(self.mark(window, at))
+                move(window, at, instrument, price)
+                if each_tick and not silent:
+                    marks.append(mark(window, at, len(self.prices) > 1))
         return marks
 
     def advance(self, until: int) -> list[Mark]:
@@ -99,7 +116,7 @@ class Ticker:
             except (StopError, DecimalException) as error:
                 self._stop(at, error)
 
-    def mark(self, window: Window, at: int) -> Mark:
+    def mark(self, window: Window, at: int, may_be_old: bool = True) -> Mark:
         if self.hold:
             return at, None, self.hold.status
         try:
@@ -109,7 +126,7 @@ class Ticker:
             return at, None, statuses.STOPPED
         if self.stretch.disruption:
             status = statuses.DISRUPTED
-        elif status == statuses.LIVE and at - min(self.prices.values())[0] > _STALE_AFTER:
+        elif may_be_old and status == statuses.LIVE and at - min(self.prices.values())[0] > _STALE_AFTER:
             status = statuses.STALE
         if (moved := self._stall.moved_inputs(at, level, self.prices)) and level is not None:
             stood = f"the level stood at {plain(level)} from {self._time(self._stall.since)} to {self._time(at)}"

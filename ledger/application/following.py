@@ -9,11 +9,11 @@ from domain.aggregates import Index
 from domain.definition import Definition
 from domain.errors import RefusedError
 from domain.events.intake import Finding
-from domain.facts import LEVELS, TICKS, every, kind_of, stream_of
+from domain.facts import LEVELS, SERIES, TICKS, every, kind_of, stream_of
 from domain.intraday.halves import Half
 from domain.intraday.revising import Rewinder, revisions
 from domain.intraday.stretch import Tick
-from domain.intraday.ticker import UNMOVED_LEVEL, Mark, Ticker
+from domain.intraday.ticker import EACH_TICK, UNMOVED_LEVEL, Mark, Ticker
 from domain.knowledge import ENDLESS
 from ledger.application.stretches import stored_stretch
 from ledger.store.view import View
@@ -41,15 +41,15 @@ class Progress:
 class _Followed:
     """Half a day, replayed from the log and then kept up with."""
 
-    def __init__(self, view: View, index: str, half: Half, interval: int | None) -> None:
+    def __init__(self, view: View, index: str, half: Half, interval: int | None, in_full: bool = False) -> None:
         self._index, self._half, self._interval = index, half, interval
         self.told: set[str] = set()
-        self.recorded = self._replay(view, -ENDLESS)
-        """The levels of the ticks that were there already."""
+        self.recorded = self._replay(view, -ENDLESS, in_full)
+        """The levels of the ticks that were there already; unless `in_full`, perhaps only the latest."""
         self._given = self.recorded[-1][0] if self.recorded else -ENDLESS
         self.told = {finding.text for finding in self.findings() if finding.check == UNMOVED_LEVEL}
 
-    def _replay(self, view: View, until: int) -> list[Mark]:
+    def _replay(self, view: View, until: int, in_full: bool = True) -> list[Mark]:
         self._span = self._half.span(view.index(self._index).definition)
         self._rewinder: Rewinder | None = None
         self._refusal: list[Finding] = []
@@ -61,27 +61,37 @@ class _Followed:
         if stretch is None:
             return []
         self._rewinder, ticks = Rewinder(Ticker(stretch, self._interval)), stretch.ticks(self._span)
-        self._ticked = bool(ticks)
-        return self._rewinder.feed(ticks) + self._rewinder.advance(until)
+        self._ticked, self._footing = bool(ticks), self._rewinder.ticker.footing()
+        return self._rewinder.feed(ticks, only_recent=not in_full) + self._rewinder.advance(until)
 
     def findings(self) -> list[Finding]:
         if self._rewinder:
             return self._rewinder.ticker.findings if self._ticked else []
         return self._refusal
 
-    def _is_overtaken(self, written: Set[str], ticks: Sequence[Tick]) -> bool:
+    def _is_overtaken(self, view: View, written: Set[str], ticks: Sequence[Tick]) -> bool:
         """By what others have recorded, or by ticks of earlier hours, which can change the close before."""
         if self._rewinder is None:
             return any(kind_of(stream) not in (TICKS, "checks") for stream in written)
         earlier = {stream_of(TICKS, tick[1]) for tick in ticks[: bisect_left(ticks, self._span.opens, key=_TIME)]}
         touched = {*written, *(every(kind_of(stream)) for stream in written), *earlier}
         read = self._rewinder.ticker.stretch.run.inputs.market.read
-        return stream_of(LEVELS, self._index) in touched or not touched.isdisjoint(read)
+        kinds = set(map(kind_of, touched & {*read, stream_of(LEVELS, self._index)}))
+        if kinds and kinds <= {SERIES, LEVELS}:  # the day's closes, rates and publications seldom warrant a replay
+            return not self._has_same_footing(view)
+        return bool(kinds)
+
+    def _has_same_footing(self, view: View) -> bool:
+        try:
+            stretch = stored_stretch(view, self._index, self._half)
+        except RefusedError:
+            return False
+        return stretch is not None and Ticker(stretch, EACH_TICK).footing() == self._footing
 
     def follow(self, progress: Progress, just_opened: bool) -> Given:
         ticks, revised_until = progress.ticks, self._given
         marks: list[Mark] | None = None
-        if not self._is_overtaken(set() if just_opened else progress.written, ticks):
+        if not self._is_overtaken(progress.after, set() if just_opened else progress.written, ticks):
             if self._rewinder is None:
                 return [], revised_until
             ticker = self._rewinder.ticker
@@ -152,7 +162,7 @@ class Follower:
         ends = {max(end, since) for stream in streams for one in view.tick_ranges(stream, since) for end in one[:2]}
         given: list[Given] = []
         for half in self._halves_of(sorted(map(int, ends))):
-            followed = self._halves[half] = _Followed(view, self.definition.id, half, self._interval)
+            followed = self._halves[half] = _Followed(view, self.definition.id, half, self._interval, in_full=True)
             given.append(([mark for mark in followed.recorded if mark[0] >= since], -ENDLESS))
             followed.recorded = []
         self._tidy()

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from operator import itemgetter
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from domain.errors import NotFoundError, RefusedError
 from domain.events.intake import Finding, WarningsRaised
@@ -32,8 +32,9 @@ GRACE = 2 * SECOND
 """How long a level at an interval waits for ticks that are still on their way."""
 
 
-@dataclass(frozen=True, slots=True)
-class LiveLevel:
+class LiveLevel(NamedTuple):
+    """A tuple, since a busy feed makes tens of thousands a second."""
+
     index: str
     time: datetime
     level: Number | None
@@ -165,19 +166,21 @@ class LiveFeed:
         return [Finding(check="late-ticks", subject=gathered.late[0][1], text=text, count=taken.held)]
 
     def _update(self, given: dict[str, list[Given]], warnings: list[Finding]) -> LiveUpdate:
-        when, timed = cache(moment), []
+        when, level_of = cache(moment), LiveLevel._make
+        instants: list[int] = []
+        levels: list[LiveLevel] = []
         for index, parts in given.items():
             follower = self._followers[index]
             zone = follower.definition.versions[0].zone
             for marks, revised_until in parts:
-                timed += [
-                    (at, LiveLevel(index, when(at, zone), level, status, at <= revised_until))
-                    for at, level, status in marks
+                instants += map(itemgetter(0), marks)
+                levels += [
+                    level_of((index, when(at, zone), level, status, at <= revised_until)) for at, level, status in marks
                 ]
             warnings += follower.new_findings()
         if stalls := [finding for finding in warnings if finding.check == UNMOVED_LEVEL]:
             self._store.transact(self._actor, lambda draft: _record_alarms(draft, stalls))
-        return LiveUpdate([level for _, level in sorted(timed, key=itemgetter(0))], warnings)
+        return LiveUpdate([levels[n] for n in sorted(range(len(levels)), key=instants.__getitem__)], warnings)
 
 
 def _record_alarms(draft: Draft, findings: Sequence[Finding]) -> None:

@@ -1,5 +1,6 @@
 """The loop of `live`: read what has come, commit it, print its levels."""
 
+import gc
 import signal
 import sys
 import threading
@@ -27,7 +28,7 @@ def run_feed(feed: LiveFeed, path: Path | None, format: Format, since: str | Non
     if path is None and sys.stdin is None:
         raise RefusedError("Standard input is closed. Pipe the ticks in, or pass --follow FILE.")
     source = Followed(path, warn) if path else Piped(sys.stdin.buffer, "standard input", warn)
-    with closing(source), _asked_to_stop() as stop:
+    with closing(source), _asked_to_stop() as stop, _short_pauses():
         missed = feed.recorded_since(since) if since else LiveUpdate([], [])
         printer, lines = _Printer(format, feed.indices), _Lines(source, FeedLines(feed.reader))
         if not feed.indices:
@@ -90,18 +91,18 @@ class _Printer:
     def _lines(self, levels: Sequence[LiveLevel]) -> Iterator[str]:
         last: datetime | None = None
         when, as_csv, as_json = "", self._format is Format.csv, self._format is Format.json
-        for one in levels:
-            if one.time is not last:
-                last, when = one.time, one.time.isoformat()
-            level = "" if one.level is None else format(one.level, "f")
+        for index, moment, figure, status, revised in levels:
+            if moment is not last:
+                last, when = moment, moment.isoformat()
+            level = "" if figure is None else f"{figure:f}"
             if as_csv:
-                yield f"{one.index},{when},{level},{one.status},{'yes' if one.revised else 'no'}\n"
+                yield f"{index},{when},{level},{status},{'yes' if revised else 'no'}\n"
             elif as_json:
-                level, revised = f'"{level}"' if level else "null", "true" if one.revised else "false"
-                place = f'"index":"{one.index}","time":"{when}"'
-                yield f'{{{place},"level":{level},"status":"{one.status}","revised":{revised}}}\n'
+                level, flag = f'"{level}"' if level else "null", "true" if revised else "false"
+                place = f'"index":"{index}","time":"{when}"'
+                yield f'{{{place},"level":{level},"status":"{status}","revised":{flag}}}\n'
             else:
-                yield f"{one.index:{self._width}}  {when:32}  {level:>14}  {one.status}{' (revised)' * one.revised}\n"
+                yield f"{index:{self._width}}  {when:32}  {level:>14}  {status}{' (revised)' * revised}\n"
 
 
 def _summary(tally: Tally, skipped: int) -> str:
@@ -112,6 +113,19 @@ def _summary(tally: Tally, skipped: int) -> str:
     }
     parts = [f"{count(tally.new, 'tick')} recorded", *(f"{n:,} {what}" for what, n in others.items() if n)]
     return ", ".join(parts + [f"{count(skipped, 'line')} skipped"] * bool(skipped)) + "."
+
+
+@contextmanager
+def _short_pauses() -> Iterator[None]:
+    """A full garbage collection that walks all loaded modules holds levels up for a tenth of a second."""
+    usual = gc.get_threshold()
+    gc.freeze()
+    gc.set_threshold(20_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+        gc.unfreeze()
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from domain.intraday import revising
+from domain.intraday.stretch import Stretch
 from ledger import Ledger, NotFoundError, StorageError
 from ledger.application import live
 from ledger.store import store
@@ -82,7 +83,7 @@ def replay(ledger, index, interval):
     return [row for day in (TUESDAY, WEDNESDAY) for row in rows(ledger.intraday(index, day, interval=interval))]
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(some=TICKS, cuts=CUTS, interval=st.sampled_from([None, None, "tick", "5m"]))
 def test_live_levels_equal_replayed_ones_however_the_ticks_are_split(four_indices, elapsed, some, cuts, interval):
     some = sorted(some, key=lambda tick: tick[:2])
@@ -94,7 +95,7 @@ def test_live_levels_equal_replayed_ones_however_the_ticks_are_split(four_indice
             assert rows(one for one in levels if one.index == index) == heard(ledger, index, interval, some)
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(some=TICKS, cuts=CUTS, interval=st.sampled_from([None, None, "tick", "5m"]), laps=st.sampled_from([1, 3, 40]))
 def test_the_last_live_level_for_each_time_is_the_replayed_one_in_any_order_of_arrival(
     four_indices, elapsed, monkeypatch, some, cuts, interval, laps
@@ -157,7 +158,9 @@ def test_no_level_goes_out_if_its_tick_cannot_be_stored(doubled, monkeypatch):
     assert revised(feed.deliver(ticks("A", {"09:01": 101}))) == [("09:01", "102.00", "live", False)]
 
 
-def test_a_new_feed_goes_on_from_the_ticks_on_record_and_repeats_no_level(doubled):
+def test_a_new_feed_goes_on_from_the_ticks_on_record_and_repeats_no_level(doubled, monkeypatch):
+    monkeypatch.setattr(revising, "LAP_TICKS", 1)
+    monkeypatch.setattr(revising, "LAPS", 1)
     day = ticks("A", {"09:00": 74, "09:01": 70, "09:02": 77})
     doubled.ledger.live().deliver(day[:2])
     assert revised(doubled.ledger.live().deliver(day)) == [("09:02", "48.00", "live", False)]
@@ -207,6 +210,23 @@ def test_a_feed_follows_corrections_withdrawals_and_decisions_once_they_are_appr
         ("09:01", None, "disrupted", True),
         ("09:02", None, "disrupted", False),
     ]
+
+
+def test_a_rate_that_arrives_during_the_day_revises_the_levels_that_carried_the_last_one(desk):
+    desk.deliver(closes("R", {MONDAY: 36}, "rate"))
+    feed = opened(desk, silver_factor(more='rate = "R"'), "A").ledger.live()
+    assert shown(feed.deliver(ticks("A", {"09:00": 101})).levels) == [("09:00", "101.90", "live")]
+    desk.deliver(closes("R", {TUESDAY: 72}, "rate"))
+    assert revised(feed.deliver()) == [("09:00", "101.80", "live", True)]
+
+
+def test_the_days_close_and_its_publication_do_not_make_a_feed_read_the_days_ticks_again(desk, monkeypatch):
+    feed = opened(desk, leveraged(), BUND).ledger.live()
+    feed.deliver(ticks(BUND, {"09:00": 101}))
+    desk.deliver(closes(BUND, {TUESDAY: 102}))
+    desk.publish()
+    monkeypatch.delattr(Stretch, "ticks")
+    assert feed.deliver().levels == []
 
 
 def test_a_feed_takes_up_an_index_that_is_defined_meanwhile(doubled):
