@@ -16,7 +16,9 @@ class Altered(NamedTuple):
 
 
 def settings_of(version: Version[Rules]) -> dict[str, str]:
-    hours = Amendment.model_construct(close_time=version.close_time, live=version.live or None)
+    hours = Amendment.model_construct(
+        effective=version.effective, close_time=version.close_time, live=version.live or None
+    )
     times = hours.model_dump(mode="json", include={"close_time", "live"}, exclude_none=True)
     return flattened(version.rules.stored() | times | {"corrections": version.policy.stored()})
 

@@ -48,8 +48,13 @@ def complaints_in(events: Iterable[Recorded[Event]]) -> list[Complaint]:
     found: dict[str, Complaint] = {}
     for one in events:
         if isinstance(event := one.event, ComplaintReceived):
-            recorded = {"recorded_by": one.actor, "recorded_at": one.at, "position": one.position}
-            found[one.stream] = Complaint(int(name_of(one.stream)), **(event.model_dump() | recorded))
+            found[one.stream] = Complaint(
+                int(name_of(one.stream)),
+                recorded_by=one.actor,
+                recorded_at=one.at,
+                position=one.position,
+                **dict(event),
+            )
         elif isinstance(event, ComplaintClosed):
             complaint = found[one.stream]
             days = max((one.at.date() - complaint.received).days, 0)

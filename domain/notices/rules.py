@@ -69,9 +69,13 @@ def _amended_days(old: Definition, new: Definition) -> Iterator[date]:
 
 
 def _ahead(definition: Definition, effective: date, today: date) -> str:
-    if (announced := announced_on(definition, effective)) is None:
-        return "The change applies to days that have passed." if effective < today else ""
-    return f"The day of announcement is {announced}, {count((effective - announced).days, 'day')} ahead."
+    announced = announced_on(definition, effective)
+    said = (
+        [f"The day of announcement is {announced}, {count((effective - announced).days, 'day')} ahead."]
+        if announced
+        else []
+    )
+    return " ".join([*said, *["The change applies to days before the date of this notice too."] * (effective < today)])
 
 
 def termination_letter(reason: str, definition: Definition, change: Change, today: date) -> Letter:

@@ -39,17 +39,16 @@ class Reviews(Service):
         held, findings = a_past_day(day, "The review"), a_text(findings, "text of the findings")
         event = MethodologyReviewed(day=held, outcome=outcome, findings=findings, case=case)
 
-        def plan(draft: Draft) -> list[Review]:
+        def plan(draft: Draft) -> None:
             if case is not None:
                 load_case(draft, case)
-            found = []
             for stream in (stream_of(REVIEW, index) for index in chosen_indices(draft.view, named)):
                 if all(one.event != event for one in draft.events(stream)):
                     draft.append(stream, event)
-                found += [Review.of(one) for one in draft.events(stream) if one.event == event]  # type: ignore[arg-type]
-            return found
 
-        return self._transact(plan)
+        self._transact(plan)
+        asked = held, outcome, findings, case
+        return [one for one in self.reviews(named) if (one.date, one.outcome, one.findings, one.case) == asked]
 
     def reviews(self, ids: str | Iterable[str] | None = None, *, as_of: AsOf = None) -> list[Review]:
         """The reviews on record, in the order of their days."""

@@ -49,7 +49,7 @@ def panels(table: Table) -> list[Panel]:
 def _panel(label: str, rows: Sequence[Any], first: date, last: date, width: int, height: int) -> Panel:
     values = [value for row in rows for value in row[2:] if value is not None]
     low, high = min(values), max(values)
-    left, top, bottom = 46, 18, height - (16 if height > 100 else 5)
+    left, top, bottom = 38, 18, height - (16 if height > 100 else 5)
 
     def point(day: date, value: Decimal) -> tuple[float, float]:
         across = (day - first).days / ((last - first).days or 1)
@@ -66,6 +66,12 @@ def _panel(label: str, rows: Sequence[Any], first: date, last: date, width: int,
     return Panel(
         label, width, height, left, top, bottom, _path(now), "".join(stretches), now[-1], low, high, first, last
     )
+
+
+def brief(level: Decimal) -> str:
+    """Five digits are enough for an axis."""
+    decimals = min(len(f"{level:f}".partition(".")[2]), max(4 - level.adjusted(), 0))
+    return f"{level:.{decimals}f}"
 
 
 def _path(points: Sequence[tuple[float, float]]) -> str:

@@ -1,7 +1,7 @@
 """HTML: one file that needs no other, and prints on A4."""
 
 import re
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
@@ -75,5 +75,5 @@ def _style(key: str, values: list[Cell]) -> str:
         return "digest"
     if all(isinstance(value, int | Decimal) for value in values):
         return "number"
-    short = (isinstance(value, date) or len(str(value)) <= _SHORT for value in values)
-    return "tight" if all(short) else "words"
+    lines = (line for value in values if isinstance(value, str) for line in value.split("\n"))
+    return "tight" if all(len(line) <= _SHORT for line in lines) else "list" if key == "indices" else "words"

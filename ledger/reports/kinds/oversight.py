@@ -38,7 +38,6 @@ def sections(dossier: Dossier) -> list[Section]:
     attention = Table("attention", "Needs attention", ["Matter", "Since", "What"], _attention(dossier), note=note)
     return [
         Section("Summary", figures, attention),
-        Section("Levels", _paths(dossier), _performance(dossier)),
         Section("Corrections and decisions", _largest(dossier), _cases(dossier), cases.departures(dossier)),
         Section("Inputs", _flags_over_time(dossier), inputs.flag_summary(dossier)),
         Section("Complaints", _complaints(dossier)),
@@ -48,6 +47,7 @@ def sections(dossier: Dossier) -> list[Section]:
             rules.endings(dossier),
             governance.reviews_held(dossier),
         ),
+        Section("Levels", _paths(dossier), _performance(dossier)),
     ]
 
 
@@ -108,7 +108,7 @@ def _paths(dossier: Dossier) -> Chart:
         rows += [
             [index, row.day, row.level, firsts[row.day] if row.version > 1 else None] for row in dossier.levels[index]
         ]
-    note = "Each panel has its own scale, from its lowest to its highest level."
+    note = "Each index has its own scale, from its lowest to its highest level."
     if len(published) > _PANELS:
         note += f" Of {count(len(published), 'index')}, these {_PANELS} have the most restated or flagged levels."
     return Chart(
@@ -120,9 +120,11 @@ def _largest(dossier: Dossier) -> Chart:
     found: list[tuple[str, Decimal]] = []
     for case in (case for case in dossier.cases if case.status == "approved"):
         sizes = [
-            (abs(one.largest.basis_points or Decimal(0)), one.index) for one in dossier.impacts(case) if one.largest
+            (abs(one.largest.basis_points or Decimal(0)), one.index + ("" if one.restated else ", left standing"))
+            for one in dossier.impacts(case)
+            if one.largest
         ]
-        found += [(f"Case {case.number}, {index}", size) for size, index in sorted(sizes)[-1:]]
+        found += [(f"Case {case.number}, {where}", size) for size, where in sorted(sizes)[-1:]]
     rows = sorted(found, key=lambda bar: -bar[1])[:_BARS]
     note = "On the day and the index where it was largest, which may lie outside the period. 1 bp is 0.01%."
     note += f" The {_BARS} largest of {len(found):,} cases." if len(found) > _BARS else ""
@@ -155,7 +157,8 @@ def _flags_over_time(dossier: Dossier) -> Chart:
     for day, flagged in days:
         counts[label(day)] += flagged
     rows = sorted(counts.items()) if any(counts.values()) else []
-    return Chart("columns", Table("flagged", f"Flagged levels by {unit}", ["Period", "Levels"], rows))
+    note = "A week is named by its Monday." if unit == "week" else ""
+    return Chart("columns", Table("flagged", f"Flagged levels by {unit}", ["Period", "Levels"], rows, note=note))
 
 
 def _complaints(dossier: Dossier) -> Table:

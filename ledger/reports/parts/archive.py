@@ -111,7 +111,7 @@ class Archive:
 
     def ticks(self) -> Table:
         """From the projections, since there can be millions."""
-        dossier, rows = self._dossier, []
+        dossier, rows = self._dossier, list[Row]()
         begin, end = ((day - EPOCH.date()).days * DAY for day in (dossier.first, dossier.last))
         figures = [func.min(spans.c.span_first), func.max(spans.c.span_last), func.count()]
         query = select(events.c.actor, *figures, func.min(spans.c.position), func.max(spans.c.position))
@@ -145,7 +145,7 @@ class Archive:
 
     def selections(self) -> Table:
         rows = (
-            [index, one.event.day, one.event.method, one.event.changes(), one.actor, one.position]
+            (index, one.event.day, one.event.method, one.event.changes(), one.actor, one.position)
             for index in self._dossier.indices
             for one in recorded_selections(self._dossier.view, index)
             if self._dossier.within(one.event.day)
@@ -163,7 +163,7 @@ class Archive:
                     self._credit(recorded, role)
         for index in self._dossier.indices:
             self._credit(self._dossier.view.events(stream_of(INDEX, index))[0], "defined indices")
-        rows = ([*who, len(acts), min(acts.values()), max(acts.values())] for who, acts in sorted(self._acts.items()))
+        rows = ((*who, len(acts), min(acts.values()), max(acts.values())) for who, acts in sorted(self._acts.items()))
         note = (
             "Names are those under which people acted. Each row of the annexes names its event, which names its actor."
         )

@@ -11,6 +11,7 @@ from domain.decisions import decision_from
 from domain.events.series import Change
 from domain.facts import DISRUPTIONS, SERIES, Value, flattened, key_text, kind_of, name_of, value_text
 from domain.impact import Impact
+from domain.words import count
 from ledger.application.cases import applied_differences
 from ledger.reports.document import Cell, Row, Table
 from ledger.reports.dossier import Dossier, day_of
@@ -68,6 +69,8 @@ def verdicts(cases: Sequence[Case]) -> Table:
 def fact(change: Change, value: Value | None) -> Cell:
     if value is None:
         return None
+    if change.field == "decision" and isinstance(value, dict):
+        return decision_from(value).in_words()
     return Decimal(str(value)) if kind_of(change.stream) == SERIES else value_text(value)
 
 
@@ -102,6 +105,8 @@ def effects(dossier: Dossier, cases: Sequence[Case]) -> Table:
         largest = impact.largest
         sizes = (largest.day, largest.old, largest.new, largest.basis_points) if largest else (None,) * 4
         treatment = f"{'Restated' if impact.restated else 'Left standing'}: {impact.ruling}"
+        others = {"added": impact.added, "withdrawn": impact.withdrawn}
+        treatment += "".join(f"; {count(number, 'day')} {what}" for what, number in others.items() if number)
         days = impact.first_day, impact.last_day, impact.days
         return case.number, impact.index, *days, *sizes, _hours_in_force(dossier, case, impact), treatment
 

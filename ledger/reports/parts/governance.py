@@ -56,7 +56,7 @@ def outcomes(dossier: Dossier) -> Table:
 
 def notes(dossier: Dossier, subjects: set[str] | None = None) -> Table:
     rows = (
-        [note.subject.replace("/", " "), note.recorded_at, note.actor, note.text, note.position]
+        (note.subject.replace("/", " "), note.recorded_at, note.actor, note.text, note.position)
         for note in dossier.notes
         if subjects is None or note.subject in subjects
     )

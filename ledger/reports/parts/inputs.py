@@ -66,7 +66,7 @@ def spells(dossier: Dossier, name: str, title: str, wanted: Collection[str]) -> 
 def warnings(dossier: Dossier) -> Table:
     columns = ["Event", "Recorded", "Occasion", "Check", "Subject", "Count", "Finding"]
     rows = (
-        [one.position, one.recorded_at, one.occasion, one.check, one.subject, one.count, one.text]
+        (one.position, one.recorded_at, one.occasion, one.check, one.subject, one.count, one.text)
         for one in dossier.warnings
     )
     note = "A check warns and never alters data. One warning sums up all the days of one kind in one delivery."
@@ -126,7 +126,7 @@ def disruptions(dossier: Dossier) -> Table:
 def deliveries(dossier: Dossier, digests: Collection[str]) -> Table:
     """Those that brought the given facts, and in a report on all indices also all others of the period."""
     rows = (
-        [one.position, one.at, one.actor, file.file, file.new, file.unchanged, file.held, file.sha256]
+        (one.position, one.at, one.actor, file.file, file.new, file.unchanged, file.held, file.sha256)
         for one in dossier.view.of_type(FileDelivered)
         if (file := one.event).sha256 in digests or (dossier.index is None and dossier.within(one.at.date()))
     )

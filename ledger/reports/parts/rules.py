@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from domain.aggregates import Case
 from domain.amendments import altered, announced_on, settings_of
+from domain.calendars import ONE_DAY
 from domain.decisions import Rebasing
-from domain.facts import INDEX, name_of, stream_of
+from domain.facts import INDEX, Key, kind_of, name_of, stream_of
 from domain.methodologies import METHODOLOGIES
 from ledger.reports.document import Row, Table
 from ledger.reports.dossier import Dossier, day_of
@@ -33,7 +34,7 @@ def families(dossier: Dossier) -> dict[str, list[str]]:
 def indices(dossier: Dossier) -> Table:
     rows = (
         [
-            *(one.id, one.name, ", ".join(f"{scheme} {code}" for scheme, code in one.identifiers().items())),
+            *(one.id, one.name, "\n".join(f"{scheme} {code}" for scheme, code in one.identifiers().items())),
             *(one.methodology, one.currency, one.start, one.base, one.launched, dossier.view.index(one.id).last_day),
         ]
         for one in dossier.definitions
@@ -42,28 +43,29 @@ def indices(dossier: Dossier) -> Table:
     return Table("indices", "Indices", columns, rows, note="Levels before an index was launched are back-tested.")
 
 
-def _case_of(dossier: Dossier, index: str, field: str, key: str) -> Case | None:
-    """The last approved one that changed this."""
-    address = stream_of(INDEX, index), field, key
-    approved = (case for case in reversed(dossier.all_cases) if case.status == "approved")
-    changing = [case for case in approved if any(change.address == address for change in case.changes)]
-    return max(changing, key=lambda case: case.closed_position or 0, default=None)
+def _authorities(dossier: Dossier) -> dict[tuple[str, str, Key], Case]:
+    """For each rule or decision, the last approved case that changed it."""
+    approved = sorted((c for c in dossier.all_cases if c.status == "approved"), key=lambda c: c.closed_position or 0)
+    return {change.address: case for case in approved for change in case.changes if kind_of(change.stream) == INDEX}
 
 
 def amendments(dossier: Dossier, with_later: bool = True) -> Table:
     """One row for all the indices that were amended alike."""
     alike: dict[Row, list[str]] = {}
+    authorities, handled = _authorities(dossier), {case.number for case in dossier.cases}
     for definition in dossier.definitions:
         for before, version in pairwise(definition.versions):
-            day, case = version.effective, _case_of(dossier, definition.id, "amendment", version.effective.isoformat())
-            if dossier.within(day) or (case and case in dossier.cases) or (with_later and day > dossier.last):
+            day = version.effective
+            case = authorities.get((stream_of(INDEX, definition.id), "amendment", day.isoformat()))
+            if dossier.within(day) or (case and case.number in handled) or (with_later and day > dossier.last):
                 announced = announced_on(definition, day)
                 found = altered(settings_of(before), settings_of(version))
-                what = "; ".join(f"{setting}: {old} → {new}" for setting, old, new in found)
-                why = (case.number, case.reason) if case else (None, "Stated in the definition")
+                what = "\n".join(f"{setting}: {old} → {new}" for setting, old, new in found)
+                approved = case.closed_at.date() if case and case.closed_at else None
+                why = (case.number, approved, case.reason) if case else (None, None, "Stated in the definition")
                 row = day, announced, (day - announced).days if announced else None, what, *why
                 alike.setdefault(row, []).append(definition.id)
-    columns = ["Effective", "Announced", "Days of notice", "Change", "Case", "Reason", "Indices"]
+    columns = ["Effective", "Announced", "Days of notice", "Change", "Case", "Approved", "Reason", "Indices"]
     rows = ([*row, ", ".join(alike[row])] for row in sorted(alike, key=lambda row: str(row[0])))
     return Table("amendments", "Amendments", columns, rows)
 
@@ -71,38 +73,35 @@ def amendments(dossier: Dossier, with_later: bool = True) -> Table:
 def versions(dossier: Dossier) -> Table:
     def rows() -> Iterator[Row]:
         for definition in dossier.definitions:
-            general = {name: getattr(definition, name) for name in ("decimals", "chain", "calendar", "timezone")}
+            general = {name: str(getattr(definition, name)) for name in ("decimals", "chain", "calendar", "timezone")}
             general |= {"closed": f"[{', '.join(definition.closed)}]"} if definition.closed else {}
-            ends = [date.fromordinal(later.effective.toordinal() - 1) for later in definition.versions[1:]]
+            ends, shown = [later.effective - ONE_DAY for later in definition.versions[1:]], dict[str, str]()
             for number, (version, end) in enumerate(zip(definition.versions, [*ends, None], strict=True), 1):
                 if dossier.within(version.effective, end or date.max):
-                    settings = "; ".join(
-                        f"{name} = {value}" for name, value in (settings_of(version) | general).items()
-                    )
-                    yield definition.id, number, version.effective, end, settings
+                    settings = settings_of(version) | general
+                    words = "; ".join(f"{one.setting} = {one.new}" for one in altered(shown, settings))
+                    words = f"As version {number - 1}, but for: {words or 'nothing'}" if shown else words
+                    yield definition.id, number, version.effective, end, words
+                    shown = settings
 
     columns = ["Index", "Version", "First day", "Last day", "Settings"]
     return Table("versions", "Versions of the rules in force in the period", columns, rows(), annex=True)
 
 
 def endings(dossier: Dossier) -> Table:
+    authorities, handled = _authorities(dossier), {case.number for case in dossier.cases}
+
     def rows() -> Iterator[Row]:
         for index_id in dossier.indices:
             index = dossier.view.index(index_id)
             found = [(one.date, one.in_words(), "decision", one.key) for one in index.decisions(Rebasing)]
             found += [(index.last_day, "the index ends after this day", "termination", "")] if index.last_day else []
             for day, what, field, key in found:
-                if (case := _case_of(dossier, index_id, field, key)) and case.closed_at and case in dossier.cases:
-                    notice = (day - case.closed_at.date()).days
-                    yield (
-                        index_id,
-                        day,
-                        what,
-                        case.closed_at.date(),
-                        notice if notice >= 0 else None,
-                        case.number,
-                        case.reason,
-                    )
+                case = authorities[stream_of(INDEX, index_id), field, key]
+                if case.closed_at and case.number in handled:
+                    approved = case.closed_at.date()
+                    notice = (day - approved).days if approved <= day else None
+                    yield index_id, day, what, approved, notice, case.number, case.reason
 
     columns = ["Index", "Date", "Change", "Approved", "Days of notice", "Case", "Reason"]
     return Table("endings", "Rebasings and terminations", columns, rows(), note="Notice counts from the approval.")
@@ -130,7 +129,7 @@ def rulebooks(dossier: Dossier) -> Table:
 
 def readings(dossier: Dossier) -> Table:
     rows = (
-        [name, number, reading]
+        (name, number, reading)
         for name in families(dossier)
         for number, reading in enumerate(METHODOLOGIES[name].READINGS, 1)
     )
