@@ -114,6 +114,7 @@ def run() -> None:
             # Files and pipes get UTF-8 whatever the locale; a terminal gets what it can show.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     logging.basicConfig(format="%(message)s")
+    logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)  # it logs Ctrl-C with a traceback, then raises it
     streams = sys.stdout, sys.stderr
     gc.set_threshold(20_000)  # loading the libraries makes that many objects several times over, and no garbage
     status = main()

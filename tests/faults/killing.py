@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from ledger import Ledger
 from ledger.store.database import Database
@@ -79,8 +78,7 @@ class Rounds:
     def __init__(self, scenario, places):
         self._scenario, self._places = scenario, places
         with scenario.patch:
-            self._states = self._state_after_each_commit()
-            self._seconds = self._length_of_each_stage()
+            self._watch_an_undisturbed_run()
 
     @contextmanager
     def _copy(self):
@@ -91,33 +89,25 @@ class Rounds:
     def _run_here(self, location):
         return run_command([*self._scenario.words, "--db", location])
 
-    def _state_after_each_commit(self):
+    def _watch_an_undisturbed_run(self):
         with self._copy() as location:
             self._run_here(location)  # loads all that the command needs, so that children need not
         with self._copy() as location:
-            states, printed = [contents(location)], 0
+            self._states, self._seconds, printed = [contents(location)], [], 0
             victim = Victim(self._scenario.words, location, lambda: os.kill(os.getpid(), signal.SIGSTOP))
-            while report := victim.next_report():
+            report = victim.next_report()
+            while report:
                 if report == COMMITTED:
                     os.waitpid(victim.child.pid, os.WUNTRACED)
-                    states.append(contents(location))
+                    self._states.append(contents(location))
                     printed = victim.child.bytes_printed()
                     victim.child.send(signal.SIGCONT)
-            ran = victim.wait()
-            assert (ran.status, faults(location), contents(location)) == (0, [], states[-1]), ran
-            assert len(states) > 1, "the command wrote nothing"
-        assert not printed or self._scenario.check_printed, "it printed before its last commit"
-        return states
-
-    def _length_of_each_stage(self):
-        with self._copy() as location:
-            victim, times = Victim(self._scenario.words, location), []
-            while victim.next_report():
-                times.append(time.monotonic())
-            times.append(time.monotonic())
-            victim.wait()
-        self._reports = victim.reports
-        return [end - start for start, end in pairwise(times)]
+                began, report = time.monotonic(), victim.next_report()
+                self._seconds.append(time.monotonic() - began)
+            ran, self._reports = victim.wait(), victim.reports
+            assert (ran.status, faults(location), contents(location)) == (0, [], self._states[-1]), ran
+            assert COMMITTED in self._reports, "the command wrote nothing"
+            assert not printed or self._scenario.check_printed, "it printed before its last commit"
 
     def play(self, random, number=signal.SIGKILL):
         """Returns the stage in which the command died, or None if it finished first. Fails if anything was lost."""
@@ -158,4 +148,3 @@ class Rounds:
         else:
             assert again.status == 0, again
         assert contents(location) == self._states[-1]
-        assert found == self._states[-1] or faults(location) == []

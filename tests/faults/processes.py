@@ -1,5 +1,6 @@
 """Commands in real processes. They are forked, which spares each one the second that starting Python takes."""
 
+import gc
 import logging
 import os
 import signal
@@ -56,6 +57,7 @@ class Child:
                 os._exit(status)
 
     def _leave_the_test_runner(self):
+        gc.freeze()  # or the collector would copy every page that is shared with the parent
         logging.root.handlers.clear()
         os.environ.pop("INDEX_LEDGER_DEBUG", None)
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,7 +1,6 @@
 """Runs many kill rounds and prints their figures: `python -m tests.faults.rounds --rounds 500`."""
 
 import argparse
-import gc
 import os
 import tempfile
 import time
@@ -36,7 +35,6 @@ def run(database, total, seed, names):
         prepared = scenarios(places, folder)
         for number, name in enumerate(names):
             kills, rounds = len(range(number, total, len(names))), Rounds(prepared[name], places)
-            gc.freeze()  # or each child's collector would copy the pages that it shares with us
             stages = play(rounds, f"{seed}/{name}", kills)
             rows.append([name, kills, *(stages[stage] for stage in (*STAGES.values(), MISSED))])
     print(f"\n{database}, seed {seed}: every round passed, in {time.monotonic() - began:.0f} s")

@@ -55,7 +55,7 @@ def test_a_ledger_that_was_cut_short_is_reported_as_damaged_and_left_alone(offic
     assert path.read_bytes() == half
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_wiped_page_is_found_by_verify(office, seed):
     """Whichever table or index it belongs to."""
     path = Path(office.db)

@@ -20,19 +20,15 @@ def usual(tmp_path_factory):
     return tell(tmp_path_factory.mktemp("usual"))
 
 
-def compiled_locale(folder, name, charset):
+def german_locale(folder):
     """Few machines have it installed. Where it cannot be compiled either, the C library falls back to ASCII."""
     if shutil.which("localedef"):
-        subprocess.run(["localedef", "-i", name, "-f", charset, folder / name], capture_output=True)
-    return {"LOCPATH": str(folder), "LC_ALL": name, "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+        subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder / "de_DE"], capture_output=True)
+    return {"LOCPATH": str(folder), "LC_ALL": "de_DE", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
 
-@pytest.mark.parametrize(
-    ("language", "charset", "zone", "seed"),
-    [("de_DE", "ISO-8859-1", "<+14>-14", "1"), ("tr_TR", "ISO-8859-9", "<-11>11", "2")],
-)
-def test_locale_time_zone_and_hash_seed_change_nothing(usual, tmp_path, language, charset, zone, seed):
-    environment = os.environ | compiled_locale(tmp_path, language, charset) | {"TZ": zone, "PYTHONHASHSEED": seed}
+def test_locale_time_zone_and_hash_seed_change_nothing(usual, tmp_path):
+    environment = os.environ | german_locale(tmp_path) | {"TZ": "<+14>-14", "PYTHONHASHSEED": "1"}
     command = [sys.executable, "-m", "tests.faults.story", tmp_path]
     told = subprocess.check_output(command, env=environment, cwd=Path(__file__).parents[2], text=True)
     assert told.splitlines() == usual

@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import closing
 from datetime import UTC, datetime
 from functools import partial
@@ -50,15 +51,16 @@ def test_ctrl_c_just_before_a_commit_stores_nothing(office, tmp_path):
 
 
 @on_both_databases
-def test_ctrl_c_ends_the_wait_for_another_writer(office, tmp_path):
+def test_the_wait_for_another_writer_ends_with_ctrl_c_or_when_patience_does(office, tmp_path):
     holding, asking = Gate(tmp_path / "holding"), Gate(tmp_path / "asking")
     holder = approval_about_to_commit(office, holding)
     asking.open()
     waiter = Child("import", *office.news, "--db", office.db, prepare=partial(pause_before_locking, asking))
     asking.reached()
+    time.sleep(0.1)  # for it to get from the gate to the lock
+    waiter.send(signal.SIGINT)
     with closing(Database(office.db)) as database, pytest.raises(StorageError, match="held by another writer"):
         database.writing(patience=0.1).__enter__()
-    waiter.send(signal.SIGINT)
     ran = waiter.wait()
     holding.open()
     assert (ran.status, ran.err.strip(), holder.wait().status) == (130, INTERRUPTED, 0)

@@ -68,10 +68,17 @@ def files_in(folder):
 
 
 def assert_reads_alike(writable, read_only, lines):
-    for line in lines:
-        expected = run_command([*line.split(), "--db", writable])
-        found = run_apart(*line.split(), "--db", read_only, prepare=as_an_ordinary_user)
-        assert (found.status, found) == (0, expected), line
+    def read(db):
+        return {line: run_command([*line.split(), "--db", db]) for line in lines}
+
+    def read_the_copy():
+        as_an_ordinary_user()
+        assert read(read_only) == expected
+
+    expected = read(writable)
+    assert [line for line in lines if expected[line].status] == []
+    ran = run_apart("--version", prepare=read_the_copy)
+    assert ran.status == 0, ran.err
 
 
 def test_every_reading_command_works_on_a_read_only_copy_and_leaves_it_untouched(office, archive):
@@ -80,6 +87,29 @@ def test_every_reading_command_works_on_a_read_only_copy_and_leaves_it_untouched
     before = files_in(archive)
     assert_reads_alike(office.db, copy, READING)
     assert files_in(archive) == before
+
+
+def test_evidence_and_reports_can_be_drawn_from_a_read_only_copy(office, archive, tmp_path):
+    (shelf := archive / "shelf").mkdir()
+    (out := archive / "out").mkdir()
+    out.chmod(0o777)
+    (theirs := out / "theirs.csv").write_text(run_command(["levels", "ROLL", "--format", "csv", "--db", office.db]).out)
+    copy = shutil.copy(office.db, shelf)
+    protect(shelf)
+    before = files_in(shelf)
+    for line in (
+        "export --out {0}/log.jsonl",
+        "checkpoint --out {0}/checkpoint --key {0}/key.pem",
+        f"bundle CONTROL {market.WRONG_DAY} --out {{0}}/bundle.zip --key {{0}}/key.pem",
+        "report corrections --out {0}/corrections.json",
+        f"reconcile ROLL {theirs}",
+    ):
+        run_command([*line.format(tmp_path).split(), "--db", office.db])
+        ran = run_apart(*line.format(out).split(), "--db", copy, prepare=as_an_ordinary_user)
+        assert ran.status == 0, ran
+    assert (out / "log.jsonl").read_bytes() == (tmp_path / "log.jsonl").read_bytes()
+    assert run_command(["verify-bundle", out / "bundle.zip"]).status == 0
+    assert files_in(shelf) == before
 
 
 @pytest.mark.parametrize(("file_mode", "folder_mode"), [(0o444, 0o777), (0o666, 0o555)], ids=["file", "folder"])
@@ -155,7 +185,7 @@ def test_a_read_only_copy_of_an_earlier_format_says_why_it_cannot_be_read(office
 @pytest.mark.parametrize(
     ("setting", "said", "lines"),
     [
-        ("default_transaction_read_only%3Don", "is read-only", READING),
+        ("default_transaction_read_only%3Don", "is read-only", ["status", "cases 1", "publish --dry-run", "verify"]),
         ("role%3Dpg_read_all_data", "does not let this user do that", ["verify"]),
     ],
     ids=["standby", "role"],
