@@ -63,6 +63,7 @@ class Reading(Service):
     def history(self, index: str, day: DayLike, *, as_of: AsOf = None) -> list[LevelVersion]:
         """Every version of one level, oldest first."""
         with self._view(as_of) as view:
+            view.index(index)
             rows = levels.versions(view.connection, index, view.position, a_day(day), a_day(day))
             return [_version(view, row) for row in rows or [published_row(view, index, a_day(day))]]
 

@@ -1,0 +1,1 @@
+"""Speed and memory on seeded data. Run `python -m benchmarks [NAME...]`."""
