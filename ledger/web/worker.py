@@ -13,6 +13,8 @@ from ledger.api import Ledger
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_AT_ONCE = 4
+"""Processes start as they are needed. Further jobs wait their turn."""
 
 
 class Worker:
@@ -22,7 +24,9 @@ class Worker:
 
     def run(self, actor: str, job: Callable[Concatenate[Ledger, P], T], *args: P.args, **options: P.kwargs) -> T:
         with self._lock:
-            self._pool = pool = self._pool or ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), _begin)
+            self._pool = pool = self._pool or ProcessPoolExecutor(
+                _AT_ONCE, multiprocessing.get_context("spawn"), _begin
+            )
         try:
             return pool.submit(_run, self._db, actor, job, args, options).result()
         except BrokenExecutor:

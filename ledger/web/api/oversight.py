@@ -1,13 +1,26 @@
 """Notices, warnings, reports and evidence."""
 
-from fastapi import APIRouter, Response
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Response
 
 from domain.notices.letter import Notice
+from ledger.api import Ledger
 from ledger.application.warnings import RaisedWarning
-from ledger.web.api.calls import First, Last, Limit, Offset, Page, Read, a_file
-from ledger.web.downloads import download
+from ledger.reports.formats import FORMATS
+from ledger.reports.kinds import KINDS
+from ledger.web.api.calls import Day, First, IndexId, Last, Limit, Offset, Page, Read, a_file
+from ledger.web.downloads import MEDIA_TYPES, download
 
 router = APIRouter(tags=["Oversight"])
+
+
+@dataclass(frozen=True)
+class ReportKind:
+    kind: str
+    title: str
+    formats: tuple[str, ...]
 
 
 @router.get("/notices")
@@ -40,3 +53,32 @@ def list_warnings(
         index=index, instrument=instrument, check=check, first=first, last=last, as_of=read.position
     )
     return read.page(found, offset, limit)
+
+
+@router.get("/reports")
+def list_reports(read: Read) -> Page[ReportKind]:
+    """The kinds of report."""
+    return read.page([ReportKind(name, kind.title, FORMATS) for name, kind in KINDS.items()], 0, len(KINDS))
+
+
+@router.get("/reports/{kind}", **a_file(*(MEDIA_TYPES[ending] for ending in FORMATS)))
+def download_report(
+    read: Read,
+    kind: Annotated[str, Path(json_schema_extra={"enum": list(KINDS)})],
+    format: Annotated[str, Query(json_schema_extra={"enum": list(FORMATS)})] = "html",
+    index: str | None = None,
+    first: First = None,
+    last: Last = None,
+) -> Response:
+    """A report as a file. The same request at the same position gives the same bytes."""
+    content = read.site.long_job(
+        read.ledger, Ledger.report, kind, format=format, index=index, first=first, last=last, as_of=read.position
+    )
+    return download(content, format, kind, index, "as-of", read.position)
+
+
+@router.get("/indices/{id}/levels/{day}/bundle", **a_file(MEDIA_TYPES["zip"]))
+def download_bundle(read: Read, id: IndexId, day: Day) -> Response:
+    """The evidence for one level, signed with the server's key. `index-ledger verify-bundle` checks it."""
+    content = read.site.long_job(read.ledger, Ledger.bundle, id, day, as_of=read.position)
+    return download(content, "zip", id, day, "evidence")

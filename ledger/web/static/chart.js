@@ -33,6 +33,7 @@ const KINDS = {
       lines: data.now ? [["Then", "then"], ["Now", "accent"]] : [["Level", "accent"]],
       points: [...points.values()].sort((a, b) => (a.x < b.x ? -1 : 1)),
       difference: data.now && "Now less then, bp",
+      moved: data.now && data.differences.map((one) => one.day),
       ranges: true,
     };
   },
@@ -71,7 +72,11 @@ class Chart {
     this.figure.hidden = !this.points.some((point) => point.values.some((value) => value != null));
     if (this.figure.hidden) return;
     this.plot.classList.toggle("tall", Boolean(this.difference));
-    if (!this.points[this.current]) this.caption.textContent = HINT;
+    if (!this.points[this.current]) this.caption.textContent = this.summary() + HINT;
+    if (this.moved?.length) { // a comparison opens where the two differ, with a little of the time before
+      const first = this.points.findIndex((point) => point.x === this.moved[0]);
+      if (first > 40) this.window = [this.points[first - 20].x, this.points.at(-1).x];
+    }
     this.kinds = [...new Set(this.points.flatMap((point) => point.marks.map((mark) => mark.kind)))].sort();
     this.addTools();
     await this.draw();
@@ -83,6 +88,12 @@ class Chart {
       else if (change["xaxis.autorange"]) this.zoom(null, "All");
     });
     this.figure.dataset.drawn = "true";
+  }
+
+  summary() {
+    if (!this.moved) return "";
+    if (!this.moved.length) return "No level that was known then has changed since. ";
+    return `Changed since: ${this.moved.length} of the levels known then, from ${this.moved[0]} to ${this.moved.at(-1)}. `;
   }
 
   addTools() {
