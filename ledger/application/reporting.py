@@ -1,10 +1,10 @@
 """Reports for oversight, auditors and supervisors."""
 
+from calendar import monthrange
 from datetime import date
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from domain.calendars import ONE_DAY
 from domain.errors import RefusedError
 from domain.words import count, some, suggestion
 from ledger.application.reading import period_of
@@ -52,6 +52,7 @@ class Reporting(Service):
         if format not in FORMATS:
             raise RefusedError(f"A report cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
         days, index = period_of(first, last), index or None
+        self._progress("Reporting", 0, 2)
         with self._view(as_of) as view:
             dossier = Dossier(view, index, *(_quarter(view, index, *days) if kind == "oversight" else days))
             sections = [*KINDS[kind].sections(dossier), Section("About this report", *_ABOUT)]
@@ -59,13 +60,14 @@ class Reporting(Service):
             document = Document(
                 KINDS[kind].title, _scope(dossier), _period(source), source, sections, KINDS[kind].upright
             )
+        self._progress("Reporting", 1, 2)
         rendered: bytes = import_module(f"ledger.reports.formats.{format}").render(document)
         return rendered
 
 
 def quarter_of(day: date) -> tuple[date, date]:
-    month = (day.month - 1) // 3 * 3
-    return date(day.year, month + 1, 1), date(day.year + (month == 9), (month + 3) % 12 + 1, 1) - ONE_DAY
+    end = (day.month + 2) // 3 * 3
+    return date(day.year, end - 2, 1), date(day.year, end, monthrange(day.year, end)[1])
 
 
 def _quarter(view: View, index: str | None, first: date, last: date) -> tuple[date, date]:

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 
 from domain.errors import RefusedError
 from domain.events.governance import MethodologyReviewed, ReviewOutcome
+from domain.events.indices import IndexTerminated
 from domain.facts import INDEX, name_of, stream_of
 from domain.reviews import REVIEW, Review, ReviewDue, review_due
 from ledger.application.cases import load_case
@@ -92,4 +93,6 @@ def reviews_due(view: View, indices: list[str], on: date) -> list[ReviewDue]:
         .where(streams.c.kind == INDEX)
     )
     defined = {name_of(stream): date.fromisoformat(day) for stream, day in view.connection.execute(firsts)}
-    return [review_due(index, held[index], defined[index], view.index(index).last_day, on) for index in indices]
+    ending = {name_of(recorded.stream) for recorded in view.of_type(IndexTerminated)}
+    last_days = {index: view.index(index).last_day for index in ending}  # so that `status` need not load every index
+    return [review_due(index, held[index], defined[index], last_days.get(index), on) for index in indices]

@@ -62,6 +62,7 @@ def test_a_faulty_review_records_nothing(office, asked):
     assert office.ledger.reviews() == []
 
 
+@pytest.mark.databases("sqlite", "postgres")
 def test_notes_reviews_and_complaints_are_in_their_index_s_log_and_disturb_nothing(office):
     ledger, case = office.ledger, correct(office)
     ledger.record_review("X", findings="sound")

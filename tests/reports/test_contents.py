@@ -138,6 +138,7 @@ def test_a_return_runs_from_the_last_level_before_the_period(told):
     assert columns(report, "performance", "opening_level", "return_percent") == [("120.00", "20.00")]
 
 
+@pytest.mark.databases("sqlite", "postgres")
 def test_every_kind_of_fact_and_case_finds_its_place(desk):
     ledger = open_office(desk).ledger
     desk.define(factor(1, "X", "50%", id="Z"))
@@ -176,3 +177,18 @@ def test_the_statement_describes_each_shipped_index(desk):
     assert "volatility of 7%" in measures["SEMA35VC"]
     assert "directors' dealings" in measures["SBOXINSIDER"]
     assert "over 5 days" in measures["SOSIORY"]
+
+
+def test_the_statement_names_the_successor_of_a_factor_index_s_asset(desk):
+    ledger = open_office(desk).ledger
+    desk.approve(ledger.decide("X", "replacement", "2024-01-08", old="A", new="B", reason="merger"))
+    assert "B replaces A" in read(ledger, "statement", index="X")["tables"]["indices"][0]["measures"]
+
+
+@pytest.mark.parametrize(
+    ("asked", "period"),
+    [({"first": "2024-11-05"}, ("2024-11-05", "2024-12-31")), ({"last": "2024-05-05"}, ("2024-04-01", "2024-05-05"))],
+)
+def test_oversight_completes_a_period_within_its_quarter(told, asked, period):
+    report = read(told, "oversight", **asked)
+    assert (report["first_day"], report["last_day"]) == period

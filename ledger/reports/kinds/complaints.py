@@ -34,7 +34,7 @@ def sections(dossier: Dossier) -> list[Section]:
         Section(
             "Summary",
             figures,
-            f"{procedure} Complainants are named in the administrator's own files, under the reference.",
+            f"{procedure} It does not name complainants; a reference points to the administrator's own file.",
         ),
         Section(
             "Register",

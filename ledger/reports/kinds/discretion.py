@@ -24,7 +24,7 @@ def sections(dossier: Dossier) -> list[Section]:
         Section(
             "Summary",
             figures,
-            "The calculation follows its rules without judgement. Judgement enters only as a committee's decision, or "
+            "The calculation follows its rules without judgement. Judgement is recorded as a committee's decision, or "
             "as an approver's departure from the correction policy. Both need a reason, and both are listed here.",
             rules.powers(dossier),
         ),
@@ -35,6 +35,6 @@ def sections(dossier: Dossier) -> list[Section]:
             cases.effects(dossier, decided),
             inputs.spells(dossier, "committee_prices", "Levels on a committee's price", [flags.COMMITTEE_PRICE]),
         ),
-        Section("Departures", departures),
+        Section("Departures and disruptions", departures, inputs.disruptions(dossier)),
         Section("Notes", governance.notes(dossier, {f"case/{number}" for number in numbers})),
     ]

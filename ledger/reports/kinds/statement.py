@@ -1,6 +1,7 @@
 """A draft of the benchmark statement (Article 27): what the definitions say, and the gaps that they leave."""
 
 from domain.amendments import settings_of
+from domain.decisions import Replacement
 from domain.definition import Definition
 from ledger.application.dependencies import Dependencies
 from ledger.reports.document import Row, Section, Table, Text
@@ -8,13 +9,13 @@ from ledger.reports.dossier import Dossier
 from ledger.reports.parts import cases, governance, rules
 
 _MEASURES = {
-    "factor": "The daily return of {asset} times {leverage}, with interest and fees. It is reset during the day once "
-    "the price has moved against it by more than {reset_threshold}.",
-    "leveraged-futures": "The daily return of {asset} times {leverage}, with interest and the cost of trading. It is "
+    "factor": "The daily return of {asset} times {leverage}, with any interest and fees. It is reset during the "
+    "day once the price has moved against it by more than {reset_threshold}.",
+    "leveraged-futures": "The daily return of {asset} times {leverage}, with any interest and trading costs. It is "
     "restruck during the day after a move against it of {restrike_threshold}.",
     "futures-roll": "The excess return of holding {asset}, rolled into the next contract over {roll_days} days.",
     "volatility-control": "The return of {asset} and cash, weighted for a volatility of {target}, with at most "
-    "{max_weight} in {asset}, less fees.",
+    "{max_weight} in {asset}, less any fees.",
     "basket": "The value of a basket of shares or indices, with distributions reinvested{review}.",
 }
 _REVIEWS = {
@@ -27,7 +28,7 @@ _LIMITS = {
     "leverage. A large move against the index can take its level to zero.",
     "futures-roll": "The level follows futures, not the spot price, and gains or loses by each roll.",
     "volatility-control": "The weight follows past volatility, so the resulting volatility can miss the target.",
-    "basket": "The level depends on few members, and on each of them having a current price.",
+    "basket": "The level depends on each member having a current price.",
 }
 _LIMITS["leveraged-futures"] = _LIMITS["factor"]
 _TERMS = {
@@ -124,7 +125,9 @@ def _measured(dossier: Dossier) -> Table:
         launched = f"; launched on {one.launched}" if one.launched else ""
         last_day = dossier.view.index(one.id).last_day
         history = f"In {one.currency}, from {one.base:f} on {one.start}{launched}."
-        words = [_measure(dossier, one), history, f"Its last day is {last_day}." if last_day else ""]
+        decided = dossier.view.index(one.id).decisions(Replacement) if one.methodology == "factor" else []
+        successors = [f"By a committee's decision, {decision.in_words()}." for decision in decided]
+        words = [_measure(dossier, one), *successors, history, f"Its last day is {last_day}." if last_day else ""]
         return one.id, one.name, codes, " ".join(filter(None, words))
 
     columns = ["Index", "Name", "Identifiers", "Measures"]
@@ -150,7 +153,8 @@ def _inputs(dossier: Dossier) -> Table:
         row = named, definition.calendar, closes, version.rules.max_stale_days
         alike.setdefault(row, []).append(definition.id)
     columns = ["Indices", "Inputs", "Calendar", "Close", "Days carried at most"]
-    return Table("inputs", "Inputs", columns, ([", ".join(indices), *row] for row, indices in alike.items()))
+    rows = ([", ".join(indices), *row] for row, indices in alike.items())
+    return Table("inputs", "Inputs", columns, rows, note="The inputs are those that any version of the rules names.")
 
 
 def _limits(dossier: Dossier) -> Table:
