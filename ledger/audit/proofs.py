@@ -1,6 +1,6 @@
 """Inclusion and consistency proofs, as RFC 6962 section 2.1 defines them. Leaves count from 0.
 
-A proof is the hashes of some subtrees. Which ones depends on the sizes alone, so making and checking share that part.
+A proof is the hashes of some subtrees. Which ones, its path, depends on the sizes alone.
 """
 
 from collections.abc import Sequence
@@ -46,13 +46,16 @@ def consistency_path(old_size: int, size: int) -> list[Subtree]:
 
 
 def is_included(leaf: int, size: int, leaf_hash: bytes, proof: Sequence[bytes], root: bytes) -> bool:
-    if not 0 <= leaf < size or any(len(one) != HASH_BYTES for one in (leaf_hash, *proof)):
+    """A bundle holds thousands of these, so the way up is read from the bits of the leaf's number."""
+    if not 0 <= leaf < size or {len(leaf_hash), *map(len, proof)} != {HASH_BYTES}:
         return False
-    path, node = inclusion_path(leaf, size), leaf_hash
-    if len(proof) != len(path):
+    # Above the height at which it meets the last leaf's way, a node has siblings only on its left.
+    node, inner = leaf_hash, (leaf ^ (size - 1)).bit_length()
+    if len(proof) != inner + (leaf >> inner).bit_count():
         return False
-    for (first, _), sibling in zip(path, proof, strict=True):
-        node = hash_children(sibling, node) if first < leaf else hash_children(node, sibling)
+    for height, sibling in enumerate(proof):
+        on_left = height >= inner or leaf >> height & 1
+        node = hash_children(sibling, node) if on_left else hash_children(node, sibling)
     return node == root
 
 

@@ -1,6 +1,7 @@
 """Bundles of each methodology, and what their signer cannot leave out."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -226,3 +227,16 @@ def test_a_kept_checkpoint_ties_a_bundle_to_the_history_that_the_auditor_saw(led
     rewritten = signed_again(members(ledger.bundle("X", LAST)) | {"consistency.json": proof})
     assert Ledger.verify_bundle(rewritten).ok
     assert "was rewritten" in said(Ledger.verify_bundle(rewritten, checkpoint=kept))
+
+
+def test_the_checker_in_the_manual_accepts_a_bundle_and_notices_a_changed_event(ledger, tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "bundle-format.md").read_text()
+    checker, bundle = page.split("```py")[1].split("```")[0], ledger.bundle("X", LAST)
+    monkeypatch.chdir(tmp_path)
+    Path("level.zip").write_bytes(bundle)
+    exec(checker, names := {})
+    assert names["versions"]["series/A"] == 5
+    files = members(bundle)
+    Path("level.zip").write_bytes(signed_again(files | {"events.jsonl": files["events.jsonl"].replace(b"110", b"111")}))
+    with pytest.raises(AssertionError):
+        exec(checker, {})
