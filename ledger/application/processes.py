@@ -3,18 +3,21 @@
 import gc
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from importlib import import_module
 from multiprocessing import get_context, parent_process
+from types import ModuleType
 from typing import TypeVar
 
 from domain.errors import StorageError
 
 T = TypeVar("T")
 R = TypeVar("R")
+_hiding = threading.Lock()
 
 
 class Processes:
@@ -25,12 +28,12 @@ class Processes:
 
     def start(self) -> None:
         """Otherwise each starts with its first task."""
-        with _deaf_children():
+        with _deaf_children(), _script_hidden():
             self._executor.map(int, range(self.size))
 
     def map(self, work: Callable[[T], R], parts: Sequence[T]) -> Iterator[R]:
         try:
-            with _deaf_children():
+            with _deaf_children(), _script_hidden():
                 answers = self._executor.map(work, parts)
             yield from answers
         except BrokenExecutor:
@@ -51,6 +54,17 @@ def _deaf_children() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A spawned process would first run the caller's script again, with whatever that writes. Ours need none of it."""
+    with _hiding:
+        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = script
 
 
 def _prepare() -> None:

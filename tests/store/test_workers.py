@@ -4,6 +4,8 @@ import gc
 import logging
 import os
 import socket
+import subprocess
+import sys
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -101,6 +103,15 @@ def test_a_local_worker_that_dies_stores_nothing_and_the_next_run_finishes(desk,
     desk.publish()
     finish(desk)
     assert levels(desk) == LEVELS
+
+
+@on_sqlite
+def test_local_workers_do_not_run_the_callers_script_again(desk, tmp_path):
+    prepare(desk)
+    script = tmp_path / "nightly.py"
+    script.write_text(f"from ledger import Ledger\nprint('begun')\nprint(Ledger({desk.location!r}).verify(jobs=2).ok)")
+    ran = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (ran.stdout.split(), ran.stderr) == (["begun", "True"], "")
 
 
 def process_id(draft, item):
