@@ -10,7 +10,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks import commands, history, importing, replay, scale
+from benchmarks import commands, history, importing, pages, replay, scale
 from benchmarks.measuring import Bench
 
 WITH_TARGETS = {
@@ -24,8 +24,9 @@ WITH_TARGETS = {
     "jobs": scale.jobs,
     "commands": commands.start_up,
     "bund": commands.bund,
+    "pages": pages.console,
 }
-STANDALONE = [name for name in ("ticks", "pages", "bundles") if find_spec(f"benchmarks.{name}")]
+STANDALONE = ["ticks", "bundles"]
 
 
 def main() -> int:

@@ -14,10 +14,14 @@ HISTORY = 30
 _LOOP = "from decimal import Decimal\nfor _ in range(1500): levels = [Decimal(n) / 7 * 3 + 1 for n in range(2520)]"
 
 
+def many_indices(bench: Bench) -> Path:
+    count = bench.size(10_000)
+    return bench.ledger(f"close-{count}", lambda ledger: data.publish_factors(ledger, count, HISTORY))
+
+
 def close(bench: Bench) -> Iterator[Result]:
     """The evening's two commands: import the day's closes, and publish."""
-    count = bench.size(10_000)
-    before = bench.ledger(f"close-{count}", lambda ledger: data.publish_factors(ledger, count, HISTORY))
+    count, before = bench.size(10_000), many_indices(bench)
     days, files = data.weekdays(HISTORY + 1), []
     for upload in data.market(days, data.shares(count // 10, HISTORY + 1), slice(HISTORY, None)):
         files.append(bench.folder / upload.name)

@@ -13,7 +13,8 @@ from domain.inputs import Fixing, Inputs, Price
 from domain.settings import FundedRules
 
 
-class Term(NamedTuple):
+@dataclass(frozen=True)
+class Term:
     symbol: str
     meaning: str
     value: str

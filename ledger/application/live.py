@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache
 from operator import itemgetter
 from time import monotonic
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from domain.errors import NotFoundError, RefusedError
 from domain.events.intake import Finding, WarningsRaised
@@ -32,8 +32,9 @@ GRACE = 2 * SECOND
 """How long a level at an interval waits for ticks that are still on their way."""
 
 
-class LiveLevel(NamedTuple):
-    """A tuple, since a busy feed makes tens of thousands a second."""
+@dataclass(slots=True)
+class LiveLevel:
+    """Not frozen, which would triple its cost: a busy feed makes tens of thousands a second."""
 
     index: str
     time: datetime
@@ -166,7 +167,7 @@ class LiveFeed:
         return [Finding(check="late-ticks", subject=gathered.late[0][1], text=text, count=taken.held)]
 
     def _update(self, given: dict[str, list[Given]], warnings: list[Finding]) -> LiveUpdate:
-        when, level_of = cache(moment), LiveLevel._make
+        when = cache(moment)
         instants: list[int] = []
         levels: list[LiveLevel] = []
         for index, parts in given.items():
@@ -175,7 +176,7 @@ class LiveFeed:
             for marks, revised_until in parts:
                 instants += map(itemgetter(0), marks)
                 levels += [
-                    level_of((index, when(at, zone), level, status, at <= revised_until)) for at, level, status in marks
+                    LiveLevel(index, when(at, zone), level, status, at <= revised_until) for at, level, status in marks
                 ]
             warnings += follower.new_findings()
         if stalls := [finding for finding in warnings if finding.check == UNMOVED_LEVEL]:

@@ -32,7 +32,7 @@ def explain(console: Console, index: IndexId, when: When, as_of: AsOf = None) ->
 def _rows(found: "Explanation | IntradayExplanation") -> list[dict[str, Any]]:
     meaning = found.formula if found.level is None else f"rounded {found.rounding}"
     result = {"symbol": "level", "value": found.level, "meaning": meaning, "section": found.section}
-    rows = [result | {"formula": found.formula, "numbers": found.numbers}, *(term._asdict() for term in found.terms)]
+    rows = [result | {"formula": found.formula, "numbers": found.numbers}, *map(vars, found.terms)]
     inputs = ({"symbol": one.role, "meaning": f"{one.instrument} {one.field}", **vars(one)} for one in found.inputs)
     return [*rows, *inputs]
 

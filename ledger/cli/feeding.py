@@ -91,7 +91,8 @@ class _Printer:
     def _lines(self, levels: Sequence[LiveLevel]) -> Iterator[str]:
         last: datetime | None = None
         when, as_csv, as_json = "", self._format is Format.csv, self._format is Format.json
-        for index, moment, figure, status, revised in levels:
+        for one in levels:
+            index, moment, figure, status, revised = one.index, one.time, one.level, one.status, one.revised
             if moment is not last:
                 last, when = moment, moment.isoformat()
             level = "" if figure is None else f"{figure:f}"

@@ -54,7 +54,7 @@ def make_bundle(view: View, origin: str, found: Explanation, key: Ed25519Private
 
 
 def explanation_data(found: Explanation) -> dict[str, Any]:
-    return asdict(found) | {"level": format(found.level, "f"), "terms": [term._asdict() for term in found.terms]}
+    return asdict(found) | {"level": format(found.level, "f")}
 
 
 def _lines(records: list[dict[str, Any]]) -> bytes:

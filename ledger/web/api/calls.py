@@ -1,10 +1,10 @@
 """What the API's routes share: a moment to read at, pages, and writes that can be retried."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar, cast
 
 from fastapi import Depends, Header, Path, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
@@ -78,7 +78,7 @@ class Writing:
 
         def answer() -> bytes:
             result = write()
-            return _adapter(type(result)).dump_json(result)
+            return _adapter(cast(Hashable, type(result))).dump_json(result)
 
         if self.key is None:
             return Response(answer(), media_type="application/json")
@@ -105,7 +105,7 @@ Approve = Annotated[Writing, _writing("approver")]
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
+def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 

@@ -1,6 +1,5 @@
 """Indices and their levels."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
@@ -17,21 +16,6 @@ from ledger.web.downloads import download
 from ledger.web.overview import status_of
 
 router = APIRouter(tags=["Indices"])
-
-
-@dataclass(frozen=True)
-class Term:
-    symbol: str
-    meaning: str
-    value: str
-    section: str
-    formula: str
-    numbers: str
-
-
-@dataclass(frozen=True)
-class ExplainedLevel(Explanation):
-    terms: list[Term]  # type: ignore[assignment]  # with names, where a tuple would become an array
 
 
 @router.get("/indices")
@@ -76,10 +60,9 @@ def download_levels(read: Read, id: IndexId, first: First = None, last: Last = N
 
 
 @router.get("/indices/{id}/levels/{day}")
-def explain_level(read: Read, id: IndexId, day: Day) -> ExplainedLevel:
+def explain_level(read: Read, id: IndexId, day: Day) -> Explanation:
     """The formula with its numbers, and each input with the event that brought it."""
-    found = read.ledger.explain(id, day, as_of=read.position)
-    return ExplainedLevel(**vars(found) | {"terms": [Term(**term._asdict()) for term in found.terms]})
+    return read.ledger.explain(id, day, as_of=read.position)
 
 
 @router.get("/indices/{id}/levels/{day}/versions")

@@ -1,6 +1,5 @@
 """Ticks in, and levels during the day."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
@@ -10,7 +9,6 @@ from ledger.application.intraday import IntradayLevel
 from ledger.application.moments import IntradayExplanation
 from ledger.application.tick_intake import TicksTaken
 from ledger.web.api.calls import Body, Day, IndexId, Limit, Offset, Operate, Page, Read, Word
-from ledger.web.api.indices import Term
 
 router = APIRouter(tags=["Intraday"])
 
@@ -25,11 +23,6 @@ class Ticks(Body):
     ticks: list[Tick] = Field(min_length=1, max_length=100_000)
     timezone: Word | None = Field(None, description="For times without an offset.")
     source: Word = Field("API", description="The feed's name. It goes on record.")
-
-
-@dataclass(frozen=True)
-class ExplainedMoment(IntradayExplanation):
-    terms: list[Term]  # type: ignore[assignment]
 
 
 @router.post("/ticks", response_model=TicksTaken)
@@ -58,7 +51,6 @@ def list_intraday_levels(
 @router.get("/indices/{id}/moments/{time}")
 def explain_moment(
     read: Read, id: IndexId, time: Annotated[str, Path(description="Such as 2024-03-01T14:32:05+01:00.")]
-) -> ExplainedMoment:
+) -> IntradayExplanation:
     """The formula and the inputs of the level at one instant."""
-    found = read.ledger.explain_at(id, time, as_of=read.position)
-    return ExplainedMoment(**vars(found) | {"terms": [Term(**term._asdict()) for term in found.terms]})
+    return read.ledger.explain_at(id, time, as_of=read.position)

@@ -54,7 +54,7 @@ async def _follow(request: Request, ledger: Ledger, index: str | None, after: in
     site, began = site_of(request), time.monotonic()
     told, spoke = -1, began
     # The token is checked at every turn, so that revoking it ends the stream.
-    while not site.stopping and await run_in_threadpool(identify, request):
+    while not site.stopping and await run_in_threadpool(identify, request) is not None:
         messages, after, caught_up = await run_in_threadpool(_read, ledger, index, after)
         if caught_up and (after != told or time.monotonic() - spoke > QUIET_SECONDS):
             messages.append(_message("position", after, {}))

@@ -2,10 +2,12 @@
 
 from datetime import date
 from itertools import groupby
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Response
 
+from domain.definition import Definition
 from domain.errors import RefusedError
 from domain.facts import TICKS, stream_of
 from domain.intraday import statuses
@@ -22,7 +24,12 @@ _RESETS = ("reset", "restrike")
 def intraday_page(visit: Visiting, index: str) -> Response:
     ledger, position = visit.ledger, visit.position
     resets = [one for one in ledger.happenings(index, as_of=position) if one.kind in _RESETS and one.time]
-    shared = {"reset_days": list(dict.fromkeys(one.day for one in reversed(resets)))[:8], "meanings": statuses.MEANINGS}
+    reset_days = list(dict.fromkeys(one.day for one in reversed(resets)))[:8]
+    shared: dict[str, Any] = {"reset_days": reset_days, "meanings": statuses.MEANINGS}
+    if not any(
+        version.live for version in Definition.model_validate(ledger.definition(index, as_of=position)).versions
+    ):
+        return index_page(visit, index, "intraday", closes_only=True, **shared)
     try:
         asked = visit.asked("day")
         day = a_day(asked) if asked else _latest_day(visit, index)
