@@ -27,14 +27,17 @@ def close(bench: Bench) -> Iterator[Result]:
         files.append(bench.folder / upload.name)
         files[-1].write_bytes(upload.content)
     evening = bench.folder / "scratch.db"
-    importing, publishing = bench.costs(
-        lambda: command(bench.copy(before), "import", *files), lambda: command(evening, "publish", "--jobs", 2)
+    importing, publishing, loop = bench.costs(
+        lambda: command(bench.copy(before), "import", *files),
+        lambda: command(evening, "publish", "--jobs", 2),
+        lambda: python("-c", _LOOP),
     )
     with Ledger(evening) as ledger:
         must(len(ledger.levels([], first=days[-1])) == count, "some indices have no level")
     # The writer and two workers, each counted at the size of the largest.
     whole = Cost(importing.seconds + publishing.seconds, max(importing.megabytes, 3 * publishing.megabytes))
     figures = f"at most {whole} (import {importing}; publish --jobs 2 {publishing} a process)"
+    figures += f"; {whole.seconds / loop.seconds:.1f} × a fixed Decimal loop ({loop.seconds:.2f} s)"
     yield Result(f"one day's close of {count:,} indices", figures, "15 s, 1 GB", whole.seconds < 15 and whole[1] < 1000)
     yield Result("the ledger grew by", f"{_growth(evening, before) / count:,.0f} bytes an index")
 

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any
 
@@ -134,7 +135,7 @@ def _numbers(events: Sequence[Recorded[Event]], field: str, since: date) -> dict
         if isinstance(event, ObservationsRecorded) and field in event.values and all(event.values[field]):
             skip = bisect_left(event.days, first)  # a whole column is converted without a loop in Python
             texts: list[Any] = event.values[field][skip:]
-            numbers.update(zip(map(day_of, event.days[skip:]), map(Decimal, texts), strict=True))
+            numbers.update(zip(_days_of(" ".join(event.days[skip:])), map(Decimal, texts), strict=True))
         elif isinstance(event, FactEvent):
             for day, text in event.entries(field):
                 if text is None:
@@ -142,6 +143,12 @@ def _numbers(events: Sequence[Recorded[Event]], field: str, since: date) -> dict
                 elif day >= first:
                     numbers[day_of(day)] = Decimal(text)
     return numbers
+
+
+@lru_cache(32)
+def _days_of(texts: str) -> Sequence[date]:
+    """The series of one delivery mostly share their days, so these are converted once."""
+    return [*map(day_of, texts.split())]
 
 
 class Tape:

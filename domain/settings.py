@@ -11,9 +11,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, St
 from domain.arithmetic import ZERO, percent
 from domain.facts import NAME, Number, Record
 
+_PERCENTAGE = re.compile(r"[+-]?[0-9]{1,9}(\.[0-9]{1,18})? ?%")
+
 
 def _fraction(text: object) -> Decimal:
-    if not (isinstance(text, str) and re.fullmatch(r"[+-]?[0-9]{1,9}(\.[0-9]{1,18})? ?%", text)):
+    if not (isinstance(text, str) and _PERCENTAGE.fullmatch(text)):
         given = repr(text) if isinstance(text, str) else text
         raise ValueError(f'write a percentage as a string such as "0.5%", not {given}')
     return Decimal(text[:-1].strip() + "E-2")

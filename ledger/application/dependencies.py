@@ -7,19 +7,22 @@ from domain.facts import INDEX
 from domain.knowledge import Knowledge
 
 
+def named_inputs(known: Knowledge, index_id: str) -> list[str]:
+    """The instruments, futures roots and rates that the index names."""
+    index = known.index(index_id)
+    others = {name for one in index.definition.versions for name in (*one.rules.futures_roots(), *one.rules.rates())}
+    return [*sorted(index.priced()), *sorted(others)]
+
+
 class Dependencies:
-    def __init__(self, known: Knowledge) -> None:
-        self._known = known
+    def __init__(self, known: Knowledge, inputs: Iterable[tuple[str, list[str]]] = ()) -> None:
+        """`inputs` are those that workers have looked up already."""
+        self._known, self._inputs = known, dict(inputs)
         self._depths: dict[str, int] = {}
-        self._inputs: dict[str, list[str]] = {}
 
     def inputs(self, index_id: str) -> list[str]:
-        """The instruments, futures roots and rates that the index names."""
         if index_id not in self._inputs:
-            index = self._known.index(index_id)
-            rules = [version.rules for version in index.definition.versions]
-            others = {name for one in rules for name in (*one.futures_roots(), *one.rates())}
-            self._inputs[index_id] = [*sorted(index.priced()), *sorted(others)]
+            self._inputs[index_id] = named_inputs(self._known, index_id)
         return self._inputs[index_id]
 
     def underlying(self, index_id: str) -> list[str]:

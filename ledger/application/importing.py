@@ -8,7 +8,8 @@ from pathlib import Path
 
 from domain.events.intake import FileDelivered, Finding, WarningsRaised
 from domain.events.series import Change, span_of
-from domain.facts import TICKS, every, kind_of, name_of, stream_of
+from domain.facts import INDEX, TICKS, every, kind_of, name_of, stream_of
+from domain.memory import collector_paused
 from domain.recording import fact_events
 from ledger.application.cases import CaseReport, load_case, open_case, report
 from ledger.application.import_checks import ImportChecks, Named
@@ -57,7 +58,8 @@ class Importing(Service):
         """New facts are recorded at once. Changes, and late facts that would move a level, become one case."""
         from ledger.intake.deliveries import read_deliveries
 
-        with self._store.view(unborn=True) as view:
+        with self._store.view(unborn=True) as view, collector_paused():
+            view.versions(stream_of(INDEX, name) for name in view.names(INDEX))
             named = Named.in_definitions(view)
             recorded = partial(fields_on_record, self._store)
             known = KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures, recorded=recorded)

@@ -13,9 +13,10 @@ from domain.calendars import ONE_DAY
 from domain.events.intake import Finding, WarningsRaised
 from domain.events.levels import LevelsPublished
 from domain.facts import LEVELS, SERIES, Number, stream_of
+from domain.memory import collector_paused
 from domain.recording import batches
 from ledger.application.calendars import extend_calendars
-from ledger.application.dependencies import Dependencies
+from ledger.application.dependencies import Dependencies, named_inputs
 from ledger.application.replay import Order, Outcome, record_selections, replay, versions_read
 from ledger.application.service import DayLike, Service, a_day, chosen_indices
 from ledger.application.strictness import input_findings
@@ -78,14 +79,15 @@ class Publishing(Service):
         A day is due once its inputs have arrived. With `through`, missing values are carried, though never past today.
         With `strict`, an index stops before the first day that has a warning.
         """
-        with self._view() as view:
-            due = _due(view, a_day(through) if through else None, strict)
-            dependencies = Dependencies(view)
-            waves = dependencies.waves(dependencies.with_underlying(chosen_indices(view, ids)))
-        parts = [part for wave in waves for part in batches(wave, INDICES_A_COMMIT)]
-        year = max(clock.today().year, due.through.year if through else 0)
         done: list[Publication] = []
         with Workers(self._store, jobs, cluster) as workers:
+            with self._view() as view, collector_paused():
+                due, chosen = _due(view, a_day(through) if through else None, strict), chosen_indices(view, ids)
+                named = workers.map(named_inputs, Draft(view, self.actor), chosen, brief=True)
+                dependencies = Dependencies(view, zip(chosen, named, strict=True))
+                waves = dependencies.waves(dependencies.with_underlying(chosen))
+            parts = [part for wave in waves for part in batches(wave, INDICES_A_COMMIT)]
+            year = max(clock.today().year, due.through.year if through else 0)
 
             def publish_part(part: Sequence[str], draft: Draft) -> list[Publication]:
                 extend_calendars(draft, year)
@@ -121,7 +123,7 @@ def _publish(draft: Draft, workers: Workers, ids: Sequence[str], due: Due) -> It
     orders = [due.order(index_id, published.get(index_id)) for index_id in ids]
     draft.view.versions(stream_of(LEVELS, index_id) for index_id in ids)
     depends_on = draft.depends_on = draft.depends_on or set()
-    outcomes = list(workers.map(replay, draft, orders))
+    outcomes = list(workers.map(replay, draft, orders, brief=len(published) == len(ids)))
     draft.view.versions(set().union(*inputs.values(), *(outcome.read for outcome in outcomes)))
     for order, outcome in zip(orders, outcomes, strict=True):
         depends_on |= {*outcome.read, *inputs[order.index], stream_of(LEVELS, order.index)}

@@ -51,23 +51,24 @@ class Workers:
         if self._pool:
             self._pool.start()
 
-    def map(self, task: Task[T, R], draft: Draft, items: Sequence[T]) -> Iterator[R]:
-        """The task's result for each item, in order, on what the draft knows."""
+    def map(self, task: Task[T, R], draft: Draft, items: Sequence[T], brief: bool = False) -> Iterator[R]:
+        """The task's result for each item, in order, on what the draft knows. A `brief` task goes in large shares."""
         if self._pool is None or (len(items) < 2 and not self._cluster):
             yield from _run(task, draft, items)
             return
         work = _Work(task, self._location, draft.view.position, draft.view.root(), list(draft.pending), VERSION)
-        for results in self._pool.map(work, list(_shares(items, self._pool.size))):
+        for results in self._pool.map(work, list(_shares(items, self._pool.size, brief))):
             if isinstance(results, LedgerError):
                 raise results
             yield from results
 
 
-def _shares(items: Sequence[T], workers: int) -> Iterator[Sequence[T]]:
-    """Smaller towards the end, so that the workers finish together."""
+def _shares(items: Sequence[T], workers: int, brief: bool) -> Iterator[Sequence[T]]:
+    """Smaller towards the end, so that the workers finish together. But a share costs as much as ten brief items."""
     start = 0
     while start < len(items):
         size = min(LARGEST_BATCH, max((len(items) - start) // (2 * workers), len(items) // (20 * workers), 1))
+        size = -(-len(items) // workers) if brief else size
         yield items[start : start + size]
         start += size
 

@@ -11,7 +11,7 @@ from ledger.audit.faults import Fault
 from ledger.store.merkle import Frontier, event_leaf
 from ledger.store.tables import events
 
-_PAGE = 200
+_PAGE = 50
 
 
 class LogWalk:

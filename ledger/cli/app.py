@@ -9,8 +9,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ledger.cli import output
+from ledger.cli.help import ByTopic, Whole
 from ledger.cli.progress import ProgressLine
 from ledger.version import VERSION
 
@@ -48,9 +50,10 @@ Jobs = Annotated[int, option("Calculate in so many processes.", "--jobs", metava
 Cluster = Annotated[str | None, option("Calculate on this Dask cluster.", "--cluster", metavar="ADDRESS")]
 
 
-def group(help_text: str, **more: Any) -> typer.Typer:
+def group(help_text: str, cls: type[TyperGroup] = Whole, **more: Any) -> typer.Typer:
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
     return typer.Typer(
+        cls=cls,
         help=help_text,
         no_args_is_help=True,
         rich_markup_mode=None,
@@ -62,6 +65,7 @@ def group(help_text: str, **more: Any) -> typer.Typer:
 
 app = group(
     "The system of record for rule-based financial indices. Start with `index-ledger demo`.",
+    ByTopic,
     epilog="Exit status: 0 done; 1 found a difference, or stopped short; 2 refused, with nothing written.",
 )
 

@@ -14,7 +14,6 @@ from domain.errors import LedgerError
 from ledger.cli.app import app
 from ledger.cli.output import warn
 
-# In the order in which help lists their commands.
 _MODULES = (
     "demo", "defining", "importing", "publishing", "reading", "explaining", "intraday", "cases", "deciding",
     "governance", "verifying", "reconciling", "evidence", "reporting", "serving",

@@ -1,11 +1,17 @@
 """publish, status, schedule."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 from domain.words import count, some
 from ledger.cli.app import AsOf, Cluster, Console, DryRun, IndexIds, Jobs, command, option
 from ledger.cli.output import pick, say, table, warn, when
 from ledger.cli.warnings import print_warnings
+
+if TYPE_CHECKING:
+    from ledger.application.publishing import Publication
+
+_MOST_WAITS = 20
 
 
 @command()
@@ -44,13 +50,21 @@ def publish(
 
     console.show(done, [*columns, "message"], words=words)
     print_warnings(finding for one in done for finding in one.warnings)
+    _tell_why([one for one in done if one.status != "stopped"], _MOST_WAITS)
+    _tell_why([one for one in done if one.status == "stopped"], len(done))
+    return int(any(one.status == "stopped" for one in done))
+
+
+def _tell_why(publications: Sequence["Publication"], most: int) -> None:
     by_message: dict[str, list[str]] = {}
-    for one in done:
+    for one in publications:
         if one.message:
             by_message.setdefault(one.message, []).append(one.index)
-    for message, indices in by_message.items():
+    messages = list(by_message.items())
+    for message, indices in messages[:most]:
         warn(f"{some(indices, 40)}: {message}")
-    return int(any(one.status == "stopped" for one in done))
+    if untold := sum(len(indices) for _, indices in messages[most:]):
+        warn(f"Also waiting: {untold:,} more. `index-ledger status` says for what.")
 
 
 @command()

@@ -55,9 +55,13 @@ class Aggregates:
     def __init__(self, connection: Connection, position: int) -> None:
         self.events: Any = EventStore(MAPPER, LogRecorder.on(connection, position))
         self._snapshots: Any = EventStore(MAPPER, SnapshotRecorder(connection, position))
-        self._repository: Any = Repository(self.events, snapshot_store=self._snapshots)
+        self._from_snapshot: Any = Repository(self.events, snapshot_store=self._snapshots)
+        self._from_start: Any = Repository(self.events)
 
-    def get(self, kind: type[A], stream: str) -> A:
+    def get(self, kind: type[A], stream: str, version: int = SNAPSHOT_INTERVAL) -> A:
+        """The stream's version, where it is known, spares looking for a snapshot that cannot be there."""
+        repository = self._from_start if version < SNAPSHOT_INTERVAL else self._from_snapshot
+
         def fold(_: None, history: Iterable[Snapshot | Recorded[Event]]) -> A:
             aggregate = kind()
             for one in history:
@@ -68,7 +72,7 @@ class Aggregates:
             return aggregate
 
         try:
-            aggregate: A = self._repository.get(stream, projector_func=fold)
+            aggregate: A = repository.get(stream, projector_func=fold)
         except ValidationError as error:
             raise StorageError(f"The snapshot of {stream} is damaged. Run `index-ledger rebuild`.") from error
         return aggregate

@@ -108,7 +108,8 @@ class View(Knowledge):
 
     def aggregate(self, kind: type[A], stream: str) -> A:
         """Views at other positions share it for as long as its stream has not moved."""
-        return self.memo.get((kind, stream, self.version(stream)), lambda: self._aggregates.get(kind, stream))
+        version = self.version(stream)
+        return self.memo.get((kind, stream, version), lambda: self._aggregates.get(kind, stream, version))
 
     def version(self, stream: str) -> int:
         if stream not in self._versions:

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import ipaddress
 import logging
+import signal
 import socket
 import ssl
 import sys
@@ -78,6 +79,8 @@ class Server:
     def run(self) -> None:
         # SQLite gives up the interpreter's lock at every row. A short turn keeps one slow request from stalling others.
         sys.setswitchinterval(0.0005)
+        # Uvicorn raises the signal again once it has stopped. This way SIGTERM, too, lets the jobs' processes end.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         threading.Thread(target=self._site.warm_up, daemon=True).start()
         with contextlib.closing(self._site), self._socket, contextlib.suppress(KeyboardInterrupt):
             _Uvicorn(self._config, self._site).run([self._socket])

@@ -19,7 +19,7 @@ D = TypeVar("D", bound=Decision)
 
 class Committee:
     def __init__(self, inputs: Inputs) -> None:
-        self._inputs = inputs
+        self._inputs, self._replacements = inputs, inputs.index.decisions(Replacement)
 
     def between(self, kind: type[D], first: date, last: date) -> list[D]:
         return [one for one in self._inputs.index.decisions(kind) if first <= one.date <= last]
@@ -29,8 +29,8 @@ class Committee:
 
     def successor(self, share: str, decided: date, day: date) -> str:
         """Who stands for a share that a decision named, after the replacements of later days."""
-        for replacement in self.between(Replacement, decided, day):
-            if replacement.old == share and replacement.date > decided:
+        for replacement in self._replacements:
+            if replacement.old == share and decided < replacement.date <= day:
                 share = replacement.new
         return share
 

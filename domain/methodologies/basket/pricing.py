@@ -43,6 +43,7 @@ class Pricing:
         self._members: tuple[str, ...] = ()
         self._places: dict[str, int] = {}
         self._closes: list[Mapping[date, Decimal]] = []
+        self._rows: dict[date, tuple[Decimal, ...]] = {}
         self._followed: set[str] = set()
         self._eventful: dict[int, list[str]] = defaultdict(list)  # by the ordinal of an action's or a price's date
         self.troubled_days = set(inputs.disruptions)
@@ -52,7 +53,7 @@ class Pricing:
         """Lays out what a day needs, so that a quiet one is a look-up and a product for each member."""
         if members is not self._members:
             feeds = [self._feeds[name] for name in members]
-            self._members, self._closes = members, [feed.closes for feed in feeds]
+            self._members, self._closes, self._rows = members, [feed.closes for feed in feeds], {}
             self._places = {name: place for place, name in enumerate(members)}
             for feed in (feed for feed in feeds if feed.instrument not in self._followed):
                 self._followed.add(feed.instrument)
@@ -100,18 +101,27 @@ class Pricing:
     def close(self, state: BasketState, day: date, disrupted: bool, has_level: bool) -> tuple[Book, Sheet | None]:
         """The members must be followed. A quiet day has no sheet."""
         book = state.book
-        prices = [closes.get(day, ZERO) for closes in self._closes]
+        prices = self._row(day)
         if self._quantum is not None:
-            prices = list(map(Decimal.quantize, prices, repeat(self._quantum), repeat(ROUND_HALF_UP)))
+            prices = tuple(map(Decimal.quantize, prices, repeat(self._quantum), repeat(ROUND_HALF_UP)))
         unusual = self._unusual(state, day, prices)
         if not unusual:
-            return Book(book.members, book.units, tuple(prices), book.marks), None
-        sheet = Sheet(state, day, disrupted, has_level, list(book.units), prices)
+            return Book(book.members, book.units, prices, book.marks), None
+        sheet = Sheet(state, day, disrupted, has_level, list(book.units), list(prices))
         for place in sorted(unusual):
             self._work_out(sheet, place)
         if not disrupted and sum(mark.event is not None for mark in sheet.marks.values()) == len(book.members):
             self.await_any_close(day)
-        return Book(book.members, tuple(sheet.units) if sheet.moves else book.units, tuple(prices), sheet.marks), sheet
+        units = tuple(sheet.units) if sheet.moves else book.units
+        return Book(book.members, units, tuple(sheet.prices), sheet.marks), sheet
+
+    def _row(self, day: date) -> tuple[Decimal, ...]:
+        """The members' closes, zero where missing. A month is fetched share by share, which is kinder to the cache."""
+        if day not in self._rows:
+            days = [day, *(one for one in self._inputs.days.month(day.year, day.month) if one > day)]
+            columns = ([*map(closes.get, days, repeat(ZERO))] for closes in self._closes)
+            self._rows = dict(zip(days, zip(*columns, strict=True), strict=True))
+        return self._rows[day]
 
     def _unusual(self, state: BasketState, day: date, prices: Sequence[Decimal]) -> Set[int]:
         places = self._places
