@@ -56,6 +56,8 @@ def run(line, demo):
 @pages_with("console")
 def test_the_commands_of_a_page_do_what_it_shows(page, demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if page.name == "README.md":  # it begins with `make demo`
+        run("index-ledger demo", demo)
     for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")).replace("\\\n", ""))[1:]:
         line, *shown = step.splitlines()
         ran = run(line, demo)
