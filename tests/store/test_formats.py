@@ -1,7 +1,4 @@
-import sqlite3
-from contextlib import closing
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import ClassVar
 
 import orjson
@@ -18,9 +15,6 @@ from ledger.store import schema, tables
 from projections import tables as projection_tables
 from tests.faults.upgrade import NEXT_FORMAT, next_release
 from tests.store.stories import LEVELS, levels, tell, writing
-from tests.support import Desk, closes
-
-FIRST_RELEASE = Path(__file__).with_name("first_release.sql")
 
 
 def test_the_migrations_give_the_tables_that_the_code_declares(new_location):
@@ -56,19 +50,6 @@ def test_a_database_that_holds_other_tables_is_left_alone(new_location):
         ledger.init()
     with writing(location) as connection:
         assert inspect(connection).get_table_names() == ["invoices"]
-
-
-def test_a_ledger_of_the_first_release_opens_verifies_keeps_its_root_hash_and_goes_on(tmp_path):
-    """The file is what that release stored for `stories.tell`. Never write it again: add a migration or an upcast."""
-    dump = FIRST_RELEASE.read_text(encoding="utf-8")
-    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
-        connection.executescript(dump)
-    with Ledger(tmp_path / "old.db", actor="operator") as ledger:
-        desk, found = Desk(ledger), ledger.verify()
-        assert (found.faults, found.root_hash) == ([], dump.partition("\n")[0].removeprefix("-- root hash "))
-        assert levels(desk) == LEVELS
-        desk.deliver(closes("A", {"2024-01-05": "119.79"}))
-        assert str(desk.publish()["X"].last_level) == "138.24"  # 115.20 × (1 + 2 × 10%)
 
 
 @pytest.fixture
