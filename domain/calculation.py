@@ -3,7 +3,6 @@
 Publishing, explaining, previewing a correction, restating and verifying all call `calculate`.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, DecimalException
@@ -104,9 +103,9 @@ def _advance(run: Run, after: date, through: date, state: Any) -> None:
         _check_start(run.inputs, start)
         run.steps.append(run.methodology(start).start(start))
         state = run.steps[0].state
-    rebasings = [one for one in run.index.decisions(Rebasing) if one.date > after]
+    rebasings = _unflagged_rebasings(run, after, state)
     record = run.steps.append
-    for first, last in _periods(run.index, after, through):
+    for first, last in run.index.definition.periods(after, through):
         run.stopped_before = first
         methodology = run.methodology(first)
         for day in run.inputs.days.between(first - ONE_DAY, last):
@@ -132,24 +131,25 @@ def _check_start(inputs: Inputs, start: date) -> None:
     raise StopError(f"The start, {start}, is no calculation day of {definition.calendar}. Correct the definition.")
 
 
-def _periods(index: Index, after: date, through: date) -> Iterator[tuple[date, date]]:
-    """The first and last day under each version of the rules."""
-    starts = [version.effective for version in index.definition.versions]
-    for effective, superseded in zip(starts, [*starts[1:], date.max], strict=True):
-        first, last = max(effective, after + ONE_DAY), min(superseded - ONE_DAY, through)
-        if first <= last:
-            yield first, last
+def _unflagged_rebasings(run: Run, after: date, state: Any) -> list[Rebasing]:
+    """Those to come, and those that no level has followed yet."""
+    rebasings = run.index.decisions(Rebasing)
+    last_level = run.methodology(after).last_level_day(state) if rebasings else after
+    return [one for one in rebasings if one.date > last_level]
 
 
 def _rebased_step(methodology: AnyMethodology, state: Any, day: date, rebasings: list[Rebasing]) -> AnyStep:
+    """A rebasing stays on the list until a level carries its flag."""
+    due, before = [one for one in rebasings if one.date <= day], methodology.inputs.days.before(day)
     happenings = []
-    while rebasings and rebasings[0].date <= day:
-        rebasing = rebasings.pop(0)
+    for rebasing in (one for one in due if one.date > before):
         state = methodology.rescale(state, rebasing.factor)
         happenings.append(Happening(day=day, kind="rebasing", text=rebasing.in_words()))
     step = methodology.step(state, day)
-    step.flags += (flags.REBASED,)
     step.happenings = [*happenings, *step.happenings]
+    if step.level is not None:
+        step.flags += (flags.REBASED,)
+        del rebasings[: len(due)]
     return step
 
 

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, time
 from functools import cached_property
 from itertools import pairwise
@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
 
-from domain.calendars import UNDERLYING, WEEKDAYS, closing_rule
+from domain.calendars import ONE_DAY, UNDERLYING, WEEKDAYS, closing_rule
 from domain.facts import Number, Record
 from domain.methodologies import METHODOLOGIES
 from domain.policy import Policy
@@ -102,6 +102,14 @@ class Definition(Record):
     def on(self, day: date) -> Version[Rules]:
         return self.versions[max(bisect_right(self.versions, day, key=lambda version: version.effective) - 1, 0)]
 
+    def periods(self, after: date, through: date) -> Iterator[tuple[date, date]]:
+        """The first and last day under each version of the rules."""
+        starts = [version.effective for version in self.versions]
+        for effective, superseded in zip(starts, [*starts[1:], date.max], strict=True):
+            first, last = max(effective, after + ONE_DAY), min(superseded - ONE_DAY, through)
+            if first <= last:
+                yield first, last
+
     @property
     def methodology(self) -> str:
         return str(self.rules["methodology"])
@@ -151,6 +159,9 @@ def _contradictions(definition: Definition) -> Iterable[Problem]:
         if amendment.rules.get("methodology", definition.methodology) != definition.methodology:
             yield Problem((*place, "rules"), "an amendment cannot change the methodology; define a new index.")
             return
+        if amendment.rules.get("members", members := definition.rules.get("members")) != members:
+            cause = "an amendment cannot change the members at the start; have a committee replace members"
+            yield Problem((*place, "rules", "members"), f"{cause} or set the weights.")
         if amendment.effective <= definition.start:
             yield Problem((*place, "effective"), f"must be after the start, {definition.start}.")
         if amendment.announced and amendment.announced > amendment.effective:

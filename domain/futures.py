@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from domain.calendars import Days
 from domain.events.levels import Happening
+
+if TYPE_CHECKING:
+    from domain.inputs import Inputs
 
 EUREX = "XEUR"
 BondFutures = Literal["FGBL", "FBTP", "FOAT", "FGBM", "FGBS", "FGBX"]
@@ -35,12 +38,18 @@ class BondRolls:
             year, month = year + month // 12, month % 12 + 3
         return contract, roll_day
 
-    def between(self, after: date, through: date, held: str | None = None) -> Iterator[Happening]:
-        """The rolls to come. That of a contract still held past its roll day is due on the next day."""
-        contract, roll_day = self.active(after)
-        if held and held.startswith(self._root):
-            contract, roll_day = held, max(self.roll_day(held), self._eurex.after(after))
-        while roll_day <= through:
-            successor, next_roll_day = self.active(roll_day)
-            yield Happening(day=roll_day, kind="roll", text=f"{contract} → {successor}")
-            contract, roll_day = successor, next_roll_day
+
+def rolls_ahead(inputs: "Inputs", held: str | None, after: date, through: date) -> Iterator[Happening]:
+    """The rolls to come. That of a contract still held past its roll day is due on the next day."""
+    days = inputs.days
+    for first, last in inputs.definition.periods(after, through):
+        rules: Any = inputs.definition.on(first).rules
+        if rules.futures is None:
+            held = None
+            continue
+        rolls = BondRolls(rules.futures, rules.roll_days_before_expiry, inputs.market.days(EUREX))
+        if not (held and held.startswith(rules.futures)):
+            held = rolls.active(days.before(first))[0]
+        while (day := days.on_or_after(max(rolls.roll_day(held), first))) <= last:
+            old, held = held, rolls.active(day)[0]
+            yield Happening(day=day, kind="roll", text=f"{old} → {held}")

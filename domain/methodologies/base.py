@@ -92,6 +92,15 @@ class Methodology(Generic[R, S, T]):
         """The state as it would be had every level so far been multiplied by the factor."""
         raise NotImplementedError
 
+    def last_level_day(self, state: Any) -> date:
+        """Days without a level leave most states as they were."""
+        day: date = state.day
+        return day
+
+    def objection(self, state: S | None, decision: Decision) -> str | None:
+        """Why a proposed decision cannot apply, if that is plain from the latest state before its day."""
+        return None
+
     def explain(self, step: Step[S, T]) -> Working:
         raise NotImplementedError
 
@@ -99,7 +108,7 @@ class Methodology(Generic[R, S, T]):
         raise NotImplementedError
 
     def upcoming(self, state: S | None, after: date, through: date) -> Iterable[Happening]:
-        """The rolls and reviews that are scheduled, if nothing disrupts them."""
+        """The rolls and reviews to come, each under the rules of its day, if nothing disrupts them."""
         return ()
 
     def watch(self, state: S, day: date) -> Watch | None:

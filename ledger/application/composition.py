@@ -14,7 +14,7 @@ from domain.events.selections import SelectionMade
 from domain.facts import SELECTIONS, Number, stream_of
 from domain.words import some
 from ledger.application.explaining import published_row
-from ledger.application.replay import resumption, run_through
+from ledger.application.replay import run_through, state_after
 from ledger.application.service import AsOf, DayLike, Service, a_day
 from ledger.store.view import View
 from projections import levels
@@ -80,8 +80,7 @@ class Composing(Service):
             published = levels.published_through(view.connection, [index], view.position).get(index)
             after = published or definition.start
             through = min(after + timedelta(days=min(days, 3660)), view.index(index).last_day or date.max)
-            run, resume = run_through(view, index, after, published or date.min), resumption(view, index, after)
-            state = run.steps[-1].state if run.steps else resume and resume.state
+            run, state = state_after(view, index, after, published or date.min)
             found = [
                 Happening(day=version.effective, kind="amendment", text="amended rules take effect")
                 for version in definition.versions

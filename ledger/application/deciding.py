@@ -5,9 +5,10 @@ from datetime import date
 from typing import Any
 
 from domain.aggregates import Index
+from domain.arithmetic import own_arithmetic
 from domain.calendars import ONE_DAY, UNDERLYING
 from domain.decisions import Decision, Rebasing, decision_from
-from domain.definition import Amendment
+from domain.definition import Amendment, Definition
 from domain.errors import NotFoundError, RefusedError, StopError
 from domain.events.series import Change
 from domain.facts import DISRUPTIONS, INDEX, Value, stream_of
@@ -18,6 +19,7 @@ from domain.words import some
 from ledger.application.cases import CaseReport, Cases
 from ledger.application.changes import value_on_record
 from ledger.application.correcting import known_instrument
+from ledger.application.replay import state_after
 from ledger.application.service import DayLike, a_day, a_text, chosen_indices
 from ledger.store.draft import Draft
 from ledger.version import VERSION
@@ -174,12 +176,25 @@ def _check_decision(draft: Draft, index: Index, decision: Decision) -> None:
     for name in (*decision.instruments(), getattr(decision, "instrument", None), getattr(decision, "old", None)):
         if name:
             known_instrument(draft, name)
-    if definition.calendar != UNDERLYING and not _is_open(draft, index, decision.date):
-        raise RefusedError(f"{decision.date} is no calculation day of {definition.id}.")
-
-
-def _is_open(draft: Draft, index: Index, day: date) -> bool:
     try:
-        return day in Market(draft).days(index.definition.calendar, index.definition.closed)
+        if definition.calendar != UNDERLYING:
+            _check_day(draft, definition, decision.date)
+        _check_with_the_rules(draft, definition.id, decision)
     except StopError as error:
         raise RefusedError(str(error)) from None
+
+
+def _check_day(draft: Draft, definition: Definition, day: date) -> None:
+    if day not in Market(draft).days(definition.calendar, definition.closed):
+        raise RefusedError(f"{day} is no calculation day of {definition.id}.")
+
+
+def _check_with_the_rules(draft: Draft, index: str, decision: Decision) -> None:
+    """Nothing is carried, so that the state is one that the facts on record give."""
+    eve = decision.date - ONE_DAY
+    published = levels.published_through(draft.view.connection, [index], draft.view.position).get(index, date.min)
+    run, state = state_after(draft.view, index, eve, published)
+    with own_arithmetic():
+        objection = run.methodology(decision.date).objection(state, decision)
+    if objection:
+        raise RefusedError(f"{index} cannot take the decision that {decision.in_words()}: {objection}")

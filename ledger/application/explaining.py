@@ -8,13 +8,14 @@ from domain import flags
 from domain.arithmetic import figure, plain
 from domain.calculation import Run
 from domain.calendars import ONE_DAY
+from domain.decisions import Rebasing
 from domain.errors import ConflictError, NotFoundError
 from domain.events.base import Recorded
 from domain.events.indices import DefinitionCorrected, IndexAmended, IndexDefined
 from domain.events.levels import Happening, LevelsEvent, LevelsLeftStanding
 from domain.facts import INDEX, Number, stream_of
 from domain.knowledge import Knowledge
-from domain.working import Term
+from domain.working import Term, Working
 from ledger.application.provenance import Input, traced
 from ledger.application.replay import run_through
 from ledger.application.service import AsOf, DayLike, Service, a_day
@@ -101,6 +102,8 @@ def explain_run(then: Knowledge, run: Run, day: date, publication: Recorded[Leve
         )
     methodology = run.methodology(day)
     working = methodology.explain(step)
+    if flags.REBASED in step.flags:
+        _explain_rebasings(working, run, day)
     names = filter(None, event.flags.get(day.isoformat(), "").split(flags.SEPARATOR))
     precision = f"half up to {definition.decimals} decimals ({methodology.ROUNDING_SECTION})"
     chained = "this rounded level" if definition.chain == "rounded" else "the unrounded figure"
@@ -128,6 +131,13 @@ def explain_run(then: Knowledge, run: Run, day: date, publication: Recorded[Leve
         happenings=list(step.happenings),
         notes=working.notes,
     )
+
+
+def _explain_rebasings(working: Working, run: Run, day: date) -> None:
+    before = max((one for one in run.levels() if one < day), default=day - ONE_DAY)
+    for rebasing in (one for one in run.index.decisions(Rebasing) if before < one.date <= day):
+        working.cite_decision("rebasing", rebasing)
+        working.notes.append(f"The figures taken over from {before} are multiplied by {plain(rebasing.factor)}.")
 
 
 def rules_positions(then: Knowledge, index: str, day: date) -> list[int]:

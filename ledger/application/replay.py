@@ -69,6 +69,13 @@ def run_through(view: View, index_id: str, after: date, through: date, carry_thr
     return calculate(view, index_id, through, resumption(view, index_id, after), carry_through)
 
 
+def state_after(view: View, index_id: str, day: date, published: date) -> tuple[Run, Any]:
+    """The last state up to a day that the facts give, if any. Values are carried only on published days."""
+    resume = resumption(view, index_id, day)
+    run = calculate(view, index_id, day, resume, published)
+    return run, run.steps[-1].state if run.steps else resume and resume.state
+
+
 def replay(draft: Draft, order: Order) -> Outcome:
     """The draft's own events must be about no day up to `order.after`."""
     resume = resumption(draft.view, order.index, order.after)

@@ -242,6 +242,22 @@ def test_a_rebasing_multiplies_the_level_from_its_day(desk):
     assert (levels(desk), desk.flags()) == (["100.00", "120.00", "960.00"], {"2024-01-03": "rebased"})
 
 
+def test_a_rebasing_on_a_disrupted_day_is_flagged_and_explained_on_the_next_level(desk):
+    published(desk).approve(desk.ledger.disrupt("A", "2024-01-04", reason="suspended"))
+    desk.approve(desk.ledger.decide("X", "rebasing", "2024-01-04", factor="10", reason="too few digits"))
+    desk.publish("2024-01-04")
+    desk.deliver(closes("A", {"2024-01-05": 99}))
+    desk.publish()
+    assert (levels(desk)[-1], desk.flags(), desk.faults()) == ("960.00", {"2024-01-05": "rebased"}, [])
+    assert "from 2024-01-03 are multiplied by 10" in desk.ledger.explain("X", "2024-01-05").notes[0]
+
+
+def test_the_replacement_of_an_asset_that_is_not_held_is_refused(desk):
+    published(desk).deliver(closes("B", WEEK))
+    with pytest.raises(RefusedError, match="holds A after that close, not B"):
+        desk.ledger.decide("X", "replacement", "2024-01-04", old="B", new="A", reason="the wrong way round")
+
+
 def test_a_terminated_index_keeps_its_history_and_gets_no_more_levels(desk):
     desk.approve(published(desk).ledger.terminate("X", "2024-01-04", reason="no product uses it"))
     desk.deliver(closes("A", {"2024-01-04": 99, "2024-01-05": 99}))

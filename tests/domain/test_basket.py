@@ -233,8 +233,14 @@ def test_a_rebasing_multiplies_the_units():
 
 
 def test_an_amendment_cannot_change_the_members_unnoticed():
-    desk = pair("10 10", amendments='[[amendments]]\neffective = 2024-03-29\nrules = { members = ["A"] }')
-    assert "changes `members`" in desk.stop(FRIDAY)
+    with pytest.raises(InvalidError, match="cannot change the members"):
+        pair("10 10", amendments='[[amendments]]\neffective = 2024-03-29\nrules = { members = ["A"] }')
+
+
+def test_a_rebasing_on_a_disrupted_day_flags_the_next_level():
+    desk = pair("10 10 10 11 11").disrupt("A", FRIDAY, MONDAY).decide("rebasing", FRIDAY, factor=100)
+    assert desk.levels("2024-04-03") == "100.00 - - 10500.00 10500.00"
+    assert desk.flags("2024-04-03") == {TUESDAY: "rebased"}
 
 
 def test_a_day_is_not_due_until_every_member_has_reached_it():

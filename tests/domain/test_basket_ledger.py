@@ -2,6 +2,7 @@
 
 import pytest
 
+from ledger import RefusedError
 from tests.support import closes, definition
 
 RULES = """
@@ -62,3 +63,22 @@ def test_a_late_dealing_opens_a_case_and_the_selection_stands_until_a_committee_
 def test_the_largest_named_after_the_selection_count_at_the_adjustment(selected):
     selected.approve(selected.ledger.decide("X", "largest", "2024-04-02", shares=["B"], reason="free float"))
     assert last_level(selected) == "100.00"
+
+
+@pytest.mark.parametrize("day", ["2024-03-28", "2024-04-01", LAST, "2024-07-02"])
+@pytest.mark.parametrize(("kind", "terms"), [("largest", {"shares": ["A"]}), ("selection", {"members": ["A", "D"]})])
+def test_a_decision_on_a_review_is_refused_while_none_is_under_way(selected, day, kind, terms):
+    with pytest.raises(RefusedError, match="no review is under way"):
+        selected.ledger.decide("X", kind, day, reason="misdated", **terms)
+
+
+def test_a_review_is_under_way_for_as_long_as_a_disruption_delays_its_adjustment(selected):
+    selected.approve(selected.ledger.disrupt("A", "2024-04-03", "2024-04-09", reason="suspended"))
+    for day in ("2024-04-03", LAST, "2024-04-10", "2025-04-02"):
+        assert selected.ledger.decide("X", "selection", day, members=["A", "D"], reason="late filing").status == "open"
+
+
+@pytest.mark.parametrize(("old", "new", "words"), [("C", "D", "C is no member"), ("A", "B", "B is a member already")])
+def test_a_replacement_that_cannot_be_made_is_refused(selected, old, new, words):
+    with pytest.raises(RefusedError, match=words):
+        selected.ledger.decide("X", "replacement", "2024-04-03", old=old, new=new, reason="a slip")

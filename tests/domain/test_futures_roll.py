@@ -244,3 +244,19 @@ def test_a_disrupted_day_has_no_intraday_level():
 def test_settings_that_make_no_index_are_refused(rules, message):
     with pytest.raises(InvalidError, match=message):
         Desk(ROLL, **rules)
+
+
+def test_a_rebasing_before_a_roll_at_the_committees_prices_flags_the_next_level():  # 10 × 5 × 18 / 30 × 25
+    desk = silver(roll_days=1, max_extension_days=0).disrupt("X", "2024-01-25")
+    desk.decide("price", "2024-01-25", instrument=HELD, price=18).decide("rebasing", "2024-01-25", factor=10)
+    desk.decide("price", "2024-01-25", instrument=TARGET, price=30)
+    assert desk.levels("2024-01-26").endswith("- 750.000")
+    assert desk.flags("2024-01-29") == {"2024-01-26": "rebased"}
+
+
+def test_the_schedule_follows_an_amendment_that_is_still_to_come():
+    desk = silver(amendments=amended("2024-01-24", "determination_day = -2, roll_days = 1"))
+    assert desk.upcoming(START, "2024-01-31") == [
+        f"2024-01-30 for 2024-01: {HELD} → {TARGET}",
+        f"2024-01-31 100% in {TARGET}",
+    ]

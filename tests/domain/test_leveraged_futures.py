@@ -211,3 +211,16 @@ def test_an_intraday_level_has_no_financing_and_is_withheld_during_an_observatio
 
 def test_a_disrupted_day_has_no_intraday_level():
     assert storm("100", "09:00=101").disrupt(MARCH, TUESDAY).glimpse(TUESDAY, "2024-01-09T09:00") == "withheld"
+
+
+def test_the_schedule_follows_amendments_that_are_still_to_come():  # the contracts trade last on 7 March and 6 June
+    amendments = """
+        [[amendments]]
+        effective = 2024-02-01
+        rules = { roll_days_before_expiry = 3 }
+        [[amendments]]
+        effective = 2024-04-01
+        rules = { futures = "FOAT" }
+    """
+    rolls = bund("100", amendments=amendments).upcoming(MONDAY, "2024-06-30")
+    assert rolls == [f"2024-03-04 {MARCH} → {JUNE}", "2024-06-03 FOAT-2024-06 → FOAT-2024-09"]

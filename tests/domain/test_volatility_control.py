@@ -247,3 +247,9 @@ def test_three_years_agree_with_the_printed_formulas_and_the_state_does_not_grow
 def test_settings_that_make_no_index_are_refused(rules, message):
     with pytest.raises(InvalidError, match=message):
         Desk(CONTROL, **rules)
+
+
+def test_the_explanation_names_the_closes_of_a_window():
+    desk = fund("100 110 100", "100 110 110 121").disrupt("F", "2024-01-05")
+    (squares,) = (term for term in desk.explain("2024-01-11").terms if term.symbol == "Q2")
+    assert squares.meaning.endswith("F's 3 closes from 2024-01-03 to 2024-01-08")

@@ -18,9 +18,10 @@ from domain.methodologies.basket.committee import Committee
 from domain.methodologies.basket.composition import EMPTY, Composition
 from domain.methodologies.basket.explanation import READINGS, explain_close, note_on
 from domain.methodologies.basket.extraordinary import events_between, ruling_event
+from domain.methodologies.basket.objections import objection
 from domain.methodologies.basket.pricing import Pricing, announcement
 from domain.methodologies.basket.reviews import Reviews
-from domain.methodologies.basket.rules import BasketRules, CommitteeRules, InsiderRules, rules_on
+from domain.methodologies.basket.rules import BasketRules, CommitteeRules, InsiderRules
 from domain.methodologies.basket.schedule import Schedule
 from domain.methodologies.basket.state import TAKEOVER, BasketState, BasketTerms, Book, Mark
 from domain.methodologies.basket.watch import BasketWatch
@@ -44,7 +45,6 @@ class Basket(Methodology[BasketRules, BasketState, BasketTerms]):
         self._reviews = Reviews(inputs, self.schedule, self._committee)
         decisions = inputs.index.decisions(Decision)
         self._decided = sorted(one.date for one in decisions if not isinstance(one, PriceSet | Rebasing))
-        self._members_amended = self.rules.members != rules_on(inputs, inputs.definition.start).members
         self._weights_wait = bool(self.rules.schedule) and isinstance(self.rules.selection, CommitteeRules)
 
     def start(self, day: date) -> BasketStep:
@@ -90,11 +90,6 @@ class Basket(Methodology[BasketRules, BasketState, BasketTerms]):
         return reason, reason is None or state.disrupted_days + 1 >= self.rules.disruption_days
 
     def step(self, state: BasketState, day: date) -> BasketStep:
-        if self._members_amended:
-            raise StopError(
-                f"The amendment of {self.version.effective} changes `members`, which names only the members at the "
-                "start. Revoke it, and have a committee replace members or set the weights."
-            )
         reason, has_level = self.disruption_on(state, day)
         if any(state.book.units):
             book, sheet = self.pricing.close(state, day, reason is not None, has_level)
@@ -193,6 +188,13 @@ class Basket(Methodology[BasketRules, BasketState, BasketTerms]):
     def rescale(self, state: BasketState, factor: Decimal) -> BasketState:
         """The units are not rounded here, so that the level moves by the factor exactly."""
         return replace(state, book=replace(state.book, units=tuple(units * factor for units in state.book.units)))
+
+    def last_level_day(self, state: BasketState) -> date:
+        without = state.disrupted_days if state.disrupted_days < self.rules.disruption_days else 0
+        return self.inputs.days.before(state.day, without) if state.day > self.inputs.definition.start else state.day
+
+    def objection(self, state: BasketState | None, decision: Decision) -> str | None:
+        return objection(self, state, decision)
 
     def explain(self, step: BasketStep) -> Working:
         assert step.terms

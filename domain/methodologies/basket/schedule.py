@@ -11,7 +11,7 @@ from domain.inputs import Inputs
 from domain.methodologies.basket.rules import BasketRules, rules_on
 
 # Every schedule has a selection day within this time.
-_OVER_A_YEAR = timedelta(days=400)
+OVER_A_YEAR = timedelta(days=400)
 
 
 def _month(day: date) -> int:
@@ -48,7 +48,7 @@ class Schedule:
     def is_selection_day(self, day: date) -> bool:
         return day in self._selections_in(_month(day))
 
-    def _latest(self, first: date, last: date) -> date | None:
+    def latest(self, first: date, last: date) -> date | None:
         for month in range(_month(last), _month(first) - 1, -1):
             if days := [day for day in self._selections_in(month) if first <= day <= last]:
                 return days[-1]
@@ -56,12 +56,12 @@ class Schedule:
 
     def last_selection(self, day: date) -> date:
         """On or before the day."""
-        found = self._latest(day - _OVER_A_YEAR, day)
+        found = self.latest(day - OVER_A_YEAR, day)
         assert found
         return found
 
     def selects_between(self, first: date, last: date) -> bool:
-        return first <= last and self._latest(first, last) is not None
+        return first <= last and self.latest(first, last) is not None
 
     def adjustment_day(self, selected: date, day: date) -> date:
         """As scheduled under the rules of `day`, whether or not it is disrupted."""
@@ -87,9 +87,5 @@ class Schedule:
 
     def pending_after(self, day: date) -> list[date]:
         """The selection that waits after a day's close, if nothing is disrupted."""
-        selected = self._latest(max(self._inputs.definition.start + ONE_DAY, day - _OVER_A_YEAR), day)
-        return (
-            [selected]
-            if selected and selected > self._inputs.definition.start and not self.is_due(selected, day)
-            else []
-        )
+        selected = self.latest(max(self._inputs.definition.start + ONE_DAY, day - OVER_A_YEAR), day)
+        return [selected] if selected and not self.is_due(selected, day) else []

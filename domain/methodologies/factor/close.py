@@ -4,14 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
 from domain import flags
 from domain.arithmetic import DAYS_A_YEAR, ZERO, figure
+from domain.calendars import ONE_DAY
 from domain.corporate_actions import Adjustment
-from domain.decisions import PriceSet, Rebasing, Replacement
+from domain.decisions import Decision, PriceSet, Rebasing, Replacement
 from domain.errors import StopError
 from domain.events.levels import Happening
-from domain.futures import EUREX, BondRolls
+from domain.futures import EUREX, BondRolls, rolls_ahead
 from domain.inputs import Funding, Inputs, Price
 from domain.methodologies.base import Methodology, Step
 from domain.methodologies.factor.explanation import READINGS, explain_terms
@@ -35,7 +37,7 @@ class Factor(Methodology[FactorRules, FactorState, FactorTerms]):
         super().__init__(inputs, version)
         rules = self.rules
         self.funding = Funding(inputs, rules)
-        self._named = str(rules.underlying or rules.futures)
+        self._named = rules.named
         self._replacements = inputs.index.decisions(Replacement)
         self._rolls = None
         if rules.futures:
@@ -164,6 +166,16 @@ class Factor(Methodology[FactorRules, FactorState, FactorTerms]):
         return [Holding(state.asset, self.rules.leverage * state.level / price.value, price.value, self.rules.leverage)]
 
     def upcoming(self, state: FactorState | None, after: date, through: date) -> Iterable[Happening]:
-        if self._rolls is None or (state and state.roll_day is None):
-            return ()
-        return self._rolls.between(after, through, state.asset if state else None)
+        if state and state.roll_day is None:  # nothing rolls until an amendment names other futures
+            versions = (one for one in self.inputs.definition.versions if one.effective > after)
+            others = (one for one in versions if cast(FactorRules, one.rules).named != state.named)
+            after = next((one.effective - ONE_DAY for one in others), through)
+        return rolls_ahead(self.inputs, state.asset if state and state.roll_day else None, after, through)
+
+    def objection(self, state: FactorState | None, decision: Decision) -> str | None:
+        day = decision.date
+        if isinstance(decision, Replacement) and state and self.inputs.days.count(state.day, day) == 1:
+            held = self._rolls.active(day)[0] if self._rolls and state.roll_day else state.asset
+            if state.named == self._named and decision.old != held:
+                return f"the index holds {held} after that close, not {decision.old}."
+        return None

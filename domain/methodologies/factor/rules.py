@@ -36,6 +36,10 @@ class FactorRules(FundedRules):
             raise ValueError("`futures` and `roll_days_before_expiry` go together")
         return self
 
+    @property
+    def named(self) -> str:
+        return str(self.underlying or self.futures)
+
     def priced(self) -> Iterable[str]:
         return [self.underlying] if self.underlying else []
 

@@ -12,7 +12,7 @@ from domain.inputs import Inputs, Price
 from domain.methodologies.base import Methodology, Step
 from domain.methodologies.futures_roll.explanation import READINGS, explain_close
 from domain.methodologies.futures_roll.rules import Month, Position, Purchase, Roll, RollRules, RollState, RollTerms
-from domain.methodologies.futures_roll.schedule import Schedule, determination, rolled
+from domain.methodologies.futures_roll.schedule import Schedule, ahead, determination, rolled
 from domain.methodologies.futures_roll.session import Session
 from domain.version import Version
 from domain.working import Holding, Working
@@ -136,7 +136,7 @@ class FuturesRoll(Methodology[RollRules, RollState, RollTerms]):
             )
         value = _worth(self._priced(state.positions, day))
         target = _bought(roll.target, day, value, ONE, self._price(roll.target, day))
-        step.state = RollState(day, (target,), None, state.due)
+        step.state = replace(state, positions=(target,), roll=None)
         step.happenings = [*step.happenings, rolled(day, roll.target, ONE, ", at the committee's prices")]
         return step
 
@@ -164,8 +164,8 @@ class FuturesRoll(Methodology[RollRules, RollState, RollTerms]):
 
     def upcoming(self, state: RollState | None, after: date, through: date) -> Iterable[Happening]:
         if state:
-            return self._schedule.ahead(state.positions[0].contract, state.roll, state.due, after, through)
+            return ahead(self.inputs, state.positions[0].contract, state.roll, state.due, after, through)
         start = self.inputs.definition.start
         month = self._last_determined(start)
-        planned = self._schedule.ahead(self.rules.last_target(month), None, month.plus(1), start, through)
+        planned = ahead(self.inputs, self.rules.last_target(month), None, month.plus(1), start, through)
         return (happening for happening in planned if happening.day > after)

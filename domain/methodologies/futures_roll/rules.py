@@ -99,7 +99,7 @@ class Roll(NamedTuple):
 @dataclass(slots=True)
 class RollState:
     day: date
-    """Of the prices in the positions."""
+    """Of the last level."""
     positions: tuple[Position, ...]
     """The contract held and, once a part has been rolled, the target."""
     roll: Roll | None

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import cast
 
 from domain.arithmetic import percent, rounded
+from domain.calendars import ONE_DAY
 from domain.errors import StopError
 from domain.events.levels import Happening
 from domain.facts import DISRUPTIONS
@@ -56,16 +58,19 @@ class Schedule:
         target = self._rules.target(month)
         return Roll(target, 1 - self._rules.roll_offset) if target and target != held else None
 
-    def ahead(self, held: str, roll: Roll | None, due: Month, after: date, through: date) -> Iterator[Happening]:
-        """The determinations and roll days to come, if nothing disrupts them."""
-        rules = self._rules
-        for day in self._inputs.days.between(after, through):
+
+def ahead(inputs: Inputs, held: str, roll: Roll | None, due: Month, after: date, through: date) -> Iterator[Happening]:
+    """The determinations and roll days to come, if nothing disrupts them."""
+    for first, last in inputs.definition.periods(after, through):
+        rules = cast(RollRules, inputs.definition.on(first).rules)
+        schedule = Schedule(inputs, rules)
+        for day in inputs.days.between(first - ONE_DAY, last):
             if roll and (roll := Roll(roll.target, roll.day + 1)).day > 0:
                 yield rolled(day, roll.target, rules.weight(roll.day))
                 held, roll = (roll.target, None) if roll.day >= rules.roll_days else (held, roll)
-            while self.is_due(due, day):
+            while schedule.is_due(due, day):
                 kept = roll.target if roll else held
-                begun = self.begin(due, kept)
+                begun = schedule.begin(due, kept)
                 yield determination(day, due, kept, begun.target if begun else None)
                 due, roll = due.plus(1), begun or roll
                 if begun and begun.day > 0:

@@ -21,7 +21,8 @@ class Session:
         self._index, self._state, self._day = index, state, day
         self._disruption = index.disrupted(state, day)
         self.instruments = [position.contract for position in state.positions]
-        evening = index.inputs.definition.on(state.day).after_close(state.day)
+        overtaken = state.positions[0].price.day > state.day  # by a committee's price on a disrupted day
+        evening = () if overtaken else index.inputs.definition.on(state.day).after_close(state.day)
         self.windows = [*evening, *index.version.until_close(day)]
         self._prices = {position.contract: position.price.value for position in state.positions}
         self._ticked: dict[str, int] = {}

@@ -8,7 +8,7 @@ from decimal import Decimal
 from domain import flags
 from domain.arithmetic import DAYS_A_YEAR, ONE, TWO, ZERO, figure
 from domain.events.levels import Happening
-from domain.futures import EUREX, BondRolls
+from domain.futures import EUREX, BondRolls, rolls_ahead
 from domain.inputs import Funding, Inputs, Price, nothing_recorded
 from domain.methodologies.base import Methodology, Step
 from domain.methodologies.leveraged_futures.explanation import READINGS, explain_close
@@ -199,4 +199,4 @@ class LeveragedFutures(Methodology[LeveragedRules, LeveragedState, LeveragedTerm
         return [Holding(state.contract, leverage * state.level / quote.mid, quote.mid, leverage)]
 
     def upcoming(self, state: LeveragedState | None, after: date, through: date) -> Iterable[Happening]:
-        return self._rolls.between(after, through, state.contract if state else None)
+        return rolls_ahead(self.inputs, state.contract if state else None, after, through)

@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from domain.arithmetic import ONE, figure, operand
+from domain.methodologies.volatility_control.history import days_with_prices
 from domain.methodologies.volatility_control.rules import VolatilityRules, VolatilityState, VolatilityTerms
 from domain.methodologies.volatility_control.volatility import TRADING_DAYS_A_YEAR, Measure, annualised
 from domain.words import count
@@ -105,10 +106,13 @@ def _explain_weight(working: Working, before: VolatilityState) -> None:
 def _explain_volatility(working: Working, rules: VolatilityRules, measure: Measure) -> tuple[str, str]:
     """Returns the highest volatility, in symbols and in numbers."""
     variance, volatilities = _VARIANCES[rules.variance], {}
+    inputs = working.inputs
+    days = days_with_prices(inputs, inputs.feeds[rules.underlying], measure.day, max(rules.windows) + 1)
     for sums in measure.windows:
         n, symbol = sums.days, f"Vol{sums.days}"
         volatilities[symbol] = annualised(sums.variance(rules.variance))
-        of_returns = f"the {n} daily log returns of {rules.underlying} up to {measure.day}"
+        closes = f"{n + 1} closes from {days[-n - 1]} to {measure.day}"
+        of_returns = f"the {n} daily log returns between {rules.underlying}'s {closes}"
         if rules.variance != "zero-mean":
             working.term(f"S{n}", f"sum of {of_returns}", sums.returns, "3.1")
         working.term(f"Q{n}", f"sum of the squares of {of_returns}", sums.squares, "3.1")

@@ -15,7 +15,7 @@ def recall(inputs: Inputs, rules: VolatilityRules, day: date, measures: int) -> 
     feed = inputs.feeds[rules.underlying]
     feed.first_close(day)  # a close that is still on its way is no want of history
     needed = max(rules.windows) + measures
-    days = _days_with_prices(inputs, feed, day, needed)
+    days = days_with_prices(inputs, feed, day, needed)
     if len(days) < needed:
         raise StopError(
             f"The volatility needs {count(needed, 'close')} of {feed.instrument} up to and including {day}, and its "
@@ -33,7 +33,7 @@ def recall(inputs: Inputs, rules: VolatilityRules, day: date, measures: int) -> 
     return returns._replace(measures=returns.measures[-measures:]), price
 
 
-def _days_with_prices(inputs: Inputs, feed: Feed, day: date, most: int) -> list[date]:
+def days_with_prices(inputs: Inputs, feed: Feed, day: date, most: int) -> list[date]:
     """The last undisrupted calculation days up to a day, none of them before the first close."""
     first, days = min(feed.closes_since(date.min)), [day]
     try:
