@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from domain.arithmetic import own_arithmetic
-from domain.errors import ConflictError, RefusedError
+from domain.errors import RefusedError
 from ledger.application.service import AsOf
 from ledger.application.verifying import Verifying, kept_checkpoint
 from ledger.application.workers import Workers
@@ -60,14 +60,12 @@ class Archiving(Verifying):
         jobs: int = 1,
         cluster: str | None = None,
     ) -> "Export":
-        """Makes this ledger, which must not exist yet, from an export. It has the same events and root hash."""
+        """Makes this ledger from an export, with the same root hash. It must be new, or fresh from `init`."""
         from ledger.audit.exports import ExportReader
 
         if self.exists():
-            raise ConflictError(
-                f"There is a ledger at {self.name} already, and it was not changed. `restore` makes the ledger itself: "
-                "name a new file or an empty database with --db, and do not run `init` first."
-            )
+            with self._view() as view:
+                self._store.must_be_unused(view.connection)
         kept, fault = kept_checkpoint(checkpoint, trusted_key)
         with Workers(self._store, jobs, cluster), _opened(path) as file:  # bad options are refused before any work
             # Read twice, so that a refusal leaves not even an empty database behind.
@@ -98,7 +96,7 @@ class Archiving(Verifying):
 
     def _load(self, reader: "ExportReader") -> None:
         events = iter(reader)
-        with self._store.creating() as connection, own_arithmetic():
+        with self._store.starting_over() as connection, own_arithmetic():
             while page := list(islice(events, _PAGE)):
                 insert_rows(connection, tables.events, [row for row, _ in page])
                 follow(connection, [recorded for _, recorded in page])

@@ -19,10 +19,12 @@ from domain.errors import LedgerError, RefusedError, StorageError
 from domain.events.base import timestamp
 from domain.facts import INDEX, LEVELS, kind_of, name_of, stream_of
 from domain.recording import batches
+from ledger.application.cases import CASE
 from ledger.application.dependencies import Dependencies
 from ledger.application.replay import Order, replay
 from ledger.application.service import Service, chosen_indices
 from ledger.application.workers import Workers
+from ledger.audit.approvals import check_approvals
 from ledger.audit.faults import Fault, cause_of
 from ledger.audit.hashes import LogWalk, check_log
 from ledger.audit.pages import check_pages
@@ -70,7 +72,7 @@ class Verifying(Service):
         jobs: int = 1,
         cluster: str | None = None,
     ) -> Verification:
-        """Checks the whole log and all projections, and replays what the named indices, or all, have published.
+        """Checks the whole log, its projections and approvals, and replays the levels of the named indices, or all.
 
         With the path of a `checkpoint`, the log must begin with the events that were signed then, by `trusted_key`
         if one is named.
@@ -123,6 +125,7 @@ class Verifying(Service):
         found.faults += [] if found.faults else check_counts(view, counts)
         # Replay finds its facts through the projections, so it means nothing unless they are right.
         if not found.faults:
+            found.faults += _approval_faults(view, [stream for stream in streams if kind_of(stream) == CASE])
             found.faults += [fault for replayed in replays for fault in replayed.faults]
             found.faults += check_stray_states(view, published)
             found.indices = len(chosen & published)
@@ -225,6 +228,13 @@ def _check_stream(draft: Draft, item: tuple[str, bool]) -> tuple[list[Fault], Co
         index = name_of(stream)
         replayed = Replayed(faults=[Fault("level", f"{index} cannot be replayed. {_cause(error)}", index=index)])
     return faults, counts, replayed
+
+
+def _approval_faults(view: View, cases: list[str]) -> list[Fault]:
+    try:
+        return check_approvals(view, cases)
+    except Exception as error:
+        return [Fault("approval", f"The approvals cannot be checked. {_cause(error)}")]
 
 
 def _cause(error: Exception) -> str:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from domain.errors import LedgerError
 
-Check = Literal["log", "checkpoint", "projection", "level", "selection", "bundle"]
+Check = Literal["log", "checkpoint", "projection", "approval", "level", "selection", "bundle"]
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from operator import attrgetter
 
 from sqlalchemy import select
 
+from domain.arithmetic import plain
 from domain.calculation import Resumption, Run, calculate
 from domain.calendars import ONE_DAY
 from domain.events.base import Recorded
@@ -75,13 +76,15 @@ class _Replay:
         self.result = Replayed()
 
     def run(self) -> None:
-        through = date.min
+        through, previous = date.min, 0
         for group in self._groups():
             if isinstance(group[0].event, LevelsPublished):
                 self._check_published(group, through)
             else:
                 self._check_recalculated(group[0], through)
-            through = group[-1].event.through
+                through = _day_before(group[0].event.since)
+            self._check_earlier_days(previous, group[0].position, through)
+            through, previous = group[-1].event.through, group[-1].position
         if not self.result.faults:
             self._check_now(through)
         # The states of a faulty release are wrong with its levels, and go when those are republished.
@@ -162,6 +165,23 @@ class _Replay:
         self.result.selections += selections
         self.result.faults += faults
 
+    def _check_earlier_days(self, previous: int, position: int, last: date) -> None:
+        """A publication must not build on days that moved since the one before. Replay has just redone those."""
+        first = self._earliest(previous, position)
+        if first > last or position < self._republished_at or self.result.faults:
+            return
+        begin, end = (bisect_right(self._steps, day, key=attrgetter("day")) for day in (_day_before(first), last))
+        for step in self._steps[begin:end]:
+            day, level = step.day.isoformat(), None if step.level is None else plain(step.level)
+            if level not in (self._path.get(day), self._standing.get(day)):
+                self._moved_without_a_case(day, position)
+                return
+
+    def _moved_without_a_case(self, day: str, position: int | None = None) -> None:
+        facts = f"the facts before event {position}" if position else "the facts on record"
+        text = f"{self._index}: {facts} give another level for {day} than is published, and no case says why."
+        self.result.faults.append(Fault("level", text, position, self._index))
+
     def _unmoved(self, since: str, outcome: Outcome) -> Levels:
         """What a fact that moved no level must give: the path so far, unless it led back to the standing levels."""
         standing = _from(self._standing, since)
@@ -212,8 +232,7 @@ class _Replay:
         after = min(through, _day_before(earliest))
         outcome = self._replay(position, after, through)
         if wrong := _differing(self._unmoved((after + ONE_DAY).isoformat(), outcome), outcome.levels):
-            text = f"the facts on record give another level for {wrong[0]} than is published, and no case says why."
-            self.result.faults.append(Fault("level", f"{self._index}: {text}", index=self._index))
+            self._moved_without_a_case(wrong[0])
         self._kept.check(position, self._steps)
 
 

@@ -166,7 +166,7 @@ def restore(
     jobs: Jobs = 1,
     cluster: Cluster = None,
 ) -> None:
-    """Make a new ledger from an export, with the same root hash."""
+    """Fill a new or empty ledger from an export, with the same root hash."""
     ledger = console.ledger
     read = ledger.restore(file, checkpoint=checkpoint, trusted_key=trusted_key, jobs=jobs, cluster=cluster)
     done = {"ledger": ledger.name, **vars(read)}

@@ -41,6 +41,7 @@ def verify(
             return
         say(f"Log: {count(found.position, 'event')} match their hashes. Root hash {found.root_hash}")
         say("Projections: every row follows from the log.")
+        say("Approvals: every correction, decision and restatement belongs to an approved case.")
         selections = f" and {count(found.selections, 'selection')}" if found.selections else ""
         levels = count(found.levels - found.republished, "level")
         say(f"Replay: {levels}{selections} of {count(found.indices, 'index')} reproduced.")

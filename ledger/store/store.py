@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import TypeVar
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, delete, select
 
 from domain.arithmetic import own_arithmetic
 from domain.errors import ConflictError, NotFoundError, StorageError
@@ -74,6 +74,27 @@ class Store:
             schema.migrate(connection)
             yield connection
 
+    @contextmanager
+    def starting_over(self) -> Iterator[Connection]:
+        """A transaction on an empty log: that of a new ledger, or of one that holds only its opening event."""
+        if not self.exists():
+            with self.creating() as connection:
+                yield connection
+            return
+        with self.database.writing() as connection:
+            self.must_be_unused(connection)
+            _remove_opening(connection)
+            for table in (*projection_tables.metadata.sorted_tables, tables.verifications):
+                connection.execute(delete(table))
+            yield connection
+
+    def must_be_unused(self, connection: Connection) -> None:
+        if head(connection) != 1:
+            raise ConflictError(
+                f"There is a ledger at {self.database.name} already, and it is not empty. It was not changed. "
+                "Name a new file, an empty database or a ledger fresh from `init` with --db."
+            )
+
     def create(self, actor: str, single_operator: bool = False) -> None:
         with self.creating() as connection:
             _open_log(connection, actor, single_operator)
@@ -125,6 +146,17 @@ def _open_log(connection: Connection, actor: str, single_operator: bool) -> None
         "ledger/", LedgerOpened(identity=secrets.token_hex(16), single_operator=single_operator, program=VERSION)
     )
     _commit(connection, draft)
+
+
+def _remove_opening(connection: Connection) -> None:
+    """Lifts the log's guard for one statement. No other transaction sees that, and on PostgreSQL only the owner may."""
+    if connection.dialect.name == "sqlite":
+        guard = connection.exec_driver_sql("SELECT sql FROM sqlite_master WHERE name = 'events_no_delete'").scalar()
+        lift, put_back = "DROP TRIGGER IF EXISTS events_no_delete", guard or ""
+    else:
+        lift, put_back = (f"ALTER TABLE events {verb} TRIGGER events_append_only" for verb in ("DISABLE", "ENABLE"))
+    for statement in (lift, "DELETE FROM events WHERE position = 1", put_back):
+        connection.exec_driver_sql(statement)
 
 
 def _has_moved(connection: Connection, draft: Draft) -> bool:

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from domain.errors import ConflictError, StorageError
 from ledger import Ledger
 from tests.audit.tampering import LAST, position_of, rehash, replacing, sql
 from tests.support import Desk, closes
@@ -26,6 +27,23 @@ def test_a_restored_ledger_is_the_same_one_and_goes_on(ledger, exported, kept, n
         desk.deliver(closes("A", {"2024-01-08": 108.9}))
         desk.publish()
         assert (desk.levels()["2024-01-08"], desk.faults()) == ("109.97", [])  # 91.64 × 1.2
+
+
+@pytest.mark.databases("sqlite", "postgres")
+def test_a_ledger_fresh_from_init_takes_an_export_once_and_keeps_its_guard(exported, kept, new_location, monkeypatch):
+    with Ledger(new_location(opened=True)) as restored:
+        empty = restored.verify().root_hash
+        with monkeypatch.context() as failing, pytest.raises(ZeroDivisionError):
+            failing.setattr("ledger.application.archiving.follow", lambda *given: 1 / 0)
+            restored.restore(exported)
+        assert restored.verify().root_hash == empty
+        restored.restore(exported)
+        assert restored.last_verification() is None
+        assert restored.verify(checkpoint=kept).ok
+        with pytest.raises(ConflictError, match="is not empty"):
+            restored.restore(exported)
+        with pytest.raises(StorageError), restored._store.database.writing() as connection:
+            connection.exec_driver_sql("DELETE FROM events")
 
 
 def test_an_export_is_a_header_and_one_json_line_for_each_event(ledger, exported):
