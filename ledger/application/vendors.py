@@ -7,6 +7,7 @@ from domain.facts import INDEX, NAME, SERIES, name_of, stream_of
 from domain.words import some
 from ledger.application.import_checks import Named
 from ledger.application.service import AsOf, Service
+from ledger.intake.contracts import may_be_a_share
 from ledger.intake.options import ReadOptions
 from ledger.store.draft import Draft
 from ledger.store.store import Store
@@ -99,11 +100,11 @@ def _aliases(draft: Draft) -> dict[str, str]:
 
 
 def _check_alias(draft: Draft, standing: dict[str, str], alias: str, instrument: str) -> None:
-    if alias == instrument:
+    if alias == instrument and not may_be_a_share(alias):  # which keeps it from being read as a contract
         raise RefusedError(f"{alias} cannot be an alias of itself.")
     if alias in standing:
         raise ConflictError(f"{alias} already stands for {standing[alias]}. Remove that alias first.")
-    if instrument in standing:
+    if standing.get(instrument, instrument) != instrument:
         raise ConflictError(f"{instrument} is itself an alias. Name its instrument, {standing[instrument]}.")
     named = Named.in_definitions(draft)
     if alias in {*named.prices, *named.rates, *named.futures, *draft.names(INDEX), *standing.values()}:

@@ -34,7 +34,7 @@ Encoding = Annotated[str | None, _text("--encoding", "NAME", "A code page, such 
 Profile = Annotated[str | None, _text("--profile", "NAME", "Read with the options saved under this name.")]
 
 _FIRST = ("holds", "columns")
-_IN_BRIEF = ("columns", "rows", "sheet", "dates", "times", "decimal mark", "cells without a value")
+_IN_BRIEF = ("columns", "rows", "names", "sheet", "dates", "times", "decimal mark", "cells without a value")
 
 
 @command("import")

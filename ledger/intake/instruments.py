@@ -5,14 +5,11 @@ import unicodedata
 from collections.abc import Sequence
 
 from domain.facts import NAME
+from ledger.intake.contracts import COMMON_ROOTS, code_in, may_be_a_share
 from ledger.intake.findings import Findings, quoted, some
 from ledger.intake.grids import trimmed
 from ledger.intake.options import KnownSeries
 
-_MONTH_CODES = "FGHJKMNQUVXZ"
-_CONTRACT = re.compile(rf"([A-Z0-9]+?)[ _]?([{_MONTH_CODES}])[ _]?([0-9]{{4}}|[0-9]{{1,2}})")
-# Understood before any definition names them, so that the order of `define` and `import` does not matter.
-_COMMON_ROOTS = frozenset({"FGBL", "FGBM", "FGBS", "FGBX", "FOAT", "FBTP", "SI", "GC"})
 RATE_NAME = re.compile(
     r"(?i)(?<![a-z])(ecbestr[a-z]*|estr|€str|eonia|euribor|libor|sofr|sonia|saron|effr|dff|fedfunds)(?![a-z])"
 )
@@ -20,10 +17,13 @@ _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 
 class Instruments:
-    def __init__(self, known: KnownSeries, findings: Findings) -> None:
+    def __init__(self, known: KnownSeries, findings: Findings, *, are_shares: bool = False) -> None:
         self.known = known
+        self.doubtful: dict[str, str] = {}
+        """Names that were taken for contracts but may be tickers, each with its contract."""
+        self._are_shares = are_shares
         self._findings = findings
-        self._roots = _COMMON_ROOTS | set(known.futures)
+        self._roots = COMMON_ROOTS | set(known.futures)
         self._exact = {name: name for name in (*known.rates, *known.prices)} | dict(known.aliases)
         self._any_case = {name.upper(): target for name, target in sorted(self._exact.items())}
         self._read: dict[str, str] = {}
@@ -42,7 +42,7 @@ class Instruments:
             return target
         if re.fullmatch(r"[A-Z0-9]+-[0-9]{4}-[0-9]{2}", upper) and upper[:-8] in self._roots:
             return upper
-        return self._contract(upper) or (upper if _ISIN.fullmatch(upper) and upper[-4:].isdigit() else name)
+        return self._contract(name) or (upper if _ISIN.fullmatch(upper) and upper[-4:].isdigit() else name)
 
     def same(self, one: str, other: str) -> bool:
         try:
@@ -73,18 +73,35 @@ class Instruments:
             return list(map(self._read.get, cells))
         return [self.take(cell, line) for line, cell in zip(lines, cells, strict=True)]
 
-    def _contract(self, code: str) -> str | None:
-        if not (match := _CONTRACT.fullmatch(code)):
+    def _contract(self, name: str) -> str | None:
+        code = code_in(name)
+        if code is None or (root := self._any_case.get(code.root, code.root)) not in self._roots:
             return None
-        root, month, year = self._any_case.get(match[1], match[1]), _MONTH_CODES.index(match[2]) + 1, match[3]
-        if root not in self._roots:
+        if self._is_doubtful(name) and (len(code.year) == 1 or self._is_share(name)):
             return None
-        if len(year) == 1:
-            raise ValueError(f"{quoted(code)} does not tell the decade. Pass --instrument {root}-YYYY-{month:02}")
-        century = "" if len(year) == 4 else "19" if year >= "69" else "20"
-        return f"{root}-{century}{year}-{month:02}"
+        if len(code.year) == 1:
+            raise ValueError(f"{quoted(name)} does not tell the decade. Pass --instrument {root}-YYYY-{code.month:02}")
+        return code.contract(root)
+
+    def _is_doubtful(self, name: str) -> bool:
+        """An alias leaves no doubt, whether it is the name's or the root's."""
+        code = code_in(name)
+        return bool(code and code.root in self._roots and may_be_a_share(name) and name.upper() not in self._any_case)
+
+    def _is_share(self, name: str) -> bool:
+        if self._are_shares or name in self.known.shares:
+            return True
+        # Under another root, the code may be on record only because it came before its definition.
+        recorded = self.known.recorded
+        return bool(name[:2].upper() in COMMON_ROOTS and recorded and recorded(name))
 
     def _remark_on(self, written: str, name: str, line: int) -> None:
+        if self._is_doubtful(written) and written != name:
+            self.doubtful[written] = name
+        elif self._is_doubtful(written) and not self._is_share(written):
+            self._findings.warn(
+                f"{quoted(name)} was taken as written. If it is a futures contract, write its year with two digits."
+            )
         if written != name:
             self._renamed[written] = f"{written} as {name}"
             if len(self._renamed) <= 20:

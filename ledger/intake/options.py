@@ -49,6 +49,8 @@ class KnownSeries:
     prices: Set[str] = frozenset()
     futures: Set[str] = frozenset()
     """Roots such as FGBL."""
+    shares: Set[str] = frozenset()
+    """Names that stay as they are, even where they look like contract codes."""
     recorded: Callable[[str], Set[str]] | None = None
     """Gives the fields on record for an instrument. It is asked only where a file and the definitions leave doubt."""
 
