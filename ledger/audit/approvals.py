@@ -20,7 +20,7 @@ from ledger.audit.faults import Fault
 from ledger.store.tables import events
 from ledger.store.view import View
 
-_CHANGING = [kind.TYPE for kind in (FactsCorrected, *CHANGES.values())]
+_CHANGING = [FactsCorrected.TYPE, *(kind.TYPE for kind in CHANGES.values())]
 _MOVING = [kind.TYPE for kind in (LevelsRestated, LevelsLeftStanding)]
 
 

@@ -105,7 +105,12 @@ class Partings:
         calm, at = [0] * bool(self._days), 1
         while at < len(self._days):
             if at + 1 < len(self._days) and self._is_blip(at):
-                text = f"{_both(self._days[at])}; the next day the gap is as before"
+                after = "the next day the gap is as before"
+                if self._is_clear(at - 1, at + 1):  # with leverage, one wrong price does not cancel out
+                    after = f"the next day undoes it but for {_bp(self._change(at - 1, at + 1)):+f} bp, which stay"
+                    found += self._gradual(calm)
+                    calm = []
+                text = f"{_both(self._days[at])}; {after}"
                 found.append(self._parting("one-day", at, at, self._change(at - 1, at), text))
                 at += 1
             elif self._is_sudden(at, at):
@@ -148,10 +153,17 @@ class Partings:
         if clear := [at for at in calm[1:] if self._is_clear(start, at)]:
             first = clear[0] if self._differs(start) else differing[0]
             last = max(clear, key=lambda at: abs(self._change(start, at)))
-            text = f"the gap builds up over {count(last - first + 1, 'day')}, as from another rate, fee or rounding"
+            text = f"the gap builds up over {count(last - first + 1, 'day')}, {self._likely_cause(calm)}"
             yield self._parting("drift", first, last, self._change(start, last), text)
         elif differing and not self._differs(start):
             yield from self._slight(calm, differing)
+
+    def _likely_cause(self, calm: list[int]) -> str:
+        """A fee pulls one way. Returns that differ both ways, by more than rounding, follow the market."""
+        changes = [self._change(*pair) for pair in pairwise(calm) if self._is_clear(*pair)]
+        if 4 * min(sum(one > 0 for one in changes), sum(one < 0 for one in changes)) >= len(calm):
+            return "with returns that differ both ways, as from another underlying, weight or leverage"
+        return "as from another rate, fee or rounding"
 
     def _slight(self, calm: list[int], differing: list[int]) -> Iterator[Parting]:
         """Differences of the size of the last digit."""

@@ -85,5 +85,7 @@ def _print(found: "Reconciliation") -> None:
 
 
 def _day(day: "ComparedDay") -> str:
+    if not day.difference:
+        return f"{day.date}: both have {day.ours:f}"
     share = "" if day.basis_points is None else f" ({day.basis_points:+f} bp)"
     return f"{day.date}: {day.theirs:f} − {day.ours:f} = {day.difference:+f}{share}"

@@ -13,12 +13,16 @@ for _ in DAYS[1:]:
     PATH.append(PATH[-1] * (1 + _random.gauss(0, 0.01)))
 
 
-def partings(factor, decimals=2):
-    """Theirs are ours times a factor for each day's number. Gives (kind, number of the first day, whole bp)."""
+def causes(factor, decimals=2):
+    """Theirs are ours times a factor for each day's number."""
     ours = {day: Decimal(f"{level:.{decimals}f}") for day, level in zip(DAYS, PATH, strict=True)}
     theirs = {day: Decimal(f"{PATH[n] * factor(n):.{decimals}f}") for n, day in enumerate(DAYS)}
-    found = Partings(compare(ours, theirs, Tolerance()), Tolerance(), (decimals, decimals)).find()
-    return [(one.kind, DAYS.index(one.first_day), round(one.basis_points)) for one in found]
+    return Partings(compare(ours, theirs, Tolerance()), Tolerance(), (decimals, decimals)).find()
+
+
+def partings(factor, decimals=2):
+    """Gives (kind, number of the first day, whole bp)."""
+    return [(one.kind, DAYS.index(one.first_day), round(one.basis_points)) for one in causes(factor, decimals)]
 
 
 def fee(n, since=0, a_day=0.00002):
@@ -32,6 +36,18 @@ def test_equal_series_do_not_part():
 def test_a_level_that_is_wrong_for_one_day_is_told_from_a_jump_that_stays():
     assert partings(lambda n: 1.01 if n == 30 else 1) == [("one-day", 30, 100)]
     assert partings(lambda n: 1.01 if n >= 30 else 1) == [("jump", 30, 100)]
+
+
+def test_what_one_wrong_price_leaves_behind_in_a_leveraged_index_is_no_drift():
+    (cause,) = causes(lambda n: 1 if n < 30 else 0.97 if n == 30 else 1.0006, 6)
+    assert (cause.kind, "but for +6.00 bp" in cause.text) == ("one-day", True)
+
+
+def test_another_leverage_is_not_put_down_to_a_fee():
+    assert ["leverage" in one.text for one in causes(lambda n: (PATH[n] / 1000) ** 0.5) if one.kind == "drift"] == [
+        True
+    ]
+    assert ["fee" in one.text for one in causes(fee)] == [True]
 
 
 def test_an_old_error_does_not_hide_a_new_and_smaller_one():
