@@ -5,7 +5,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from domain.aggregates import Case
+from domain.decisions import decision_from
 from domain.definition import Definition
+from domain.events.series import Change
+from domain.facts import name_of
 from domain.impact import Difference, Impact
 from domain.notices.letter import Letter
 from domain.policy import Policy
@@ -21,6 +24,8 @@ class Moved(NamedTuple):
     policy: Policy
     impact: Impact
     differences: Sequence[Difference]
+    taken_in: Sequence[int]
+    """Earlier cases that had left some of these days standing."""
 
 
 def restatement_letter(case: Case, moved: Sequence[Moved]) -> Letter:
@@ -31,8 +36,9 @@ def restatement_letter(case: Case, moved: Sequence[Moved]) -> Letter:
     letter.say(
         f"The administrator has restated {count(len(days), 'closing level')} of {count(len(restated), 'index')}, "
         f"for {period(min(days), max(days))}. The new levels take the place of those published before."
+        + "".join(f" {count(number, 'day')} {what}." for what, number in _gaps(restated).items() if number)
     )
-    letter.part("Cause", case.reason, *_changes(case))
+    letter.part("Cause", case.reason, *_changes(case), *_earlier_causes(restated))
     letter.part("Policy applied", *_policies(case, restated))
     if standing := [one for one in moved if not one.impact.restated]:
         letter.part("Also affected, and not restated", *_policies(case, standing))
@@ -46,11 +52,40 @@ def restatement_letter(case: Case, moved: Sequence[Moved]) -> Letter:
     return letter
 
 
+def _gaps(restated: Sequence[Moved]) -> dict[str, int]:
+    return {
+        "had no level before": sum(one.impact.added for one in restated),
+        "will have no level any more": sum(one.impact.withdrawn for one in restated),
+    }
+
+
+def _earlier_causes(restated: Sequence[Moved]) -> list[str]:
+    return [
+        f"The new levels of {one.impact.index} also take in the effect of {cases_in_words(one.taken_in)}, "
+        "for which levels were not restated at the time."
+        for one in restated
+        if one.taken_in
+    ]
+
+
+def cases_in_words(cases: Sequence[int]) -> str:
+    return f"{'case' if len(cases) == 1 else 'cases'} {', '.join(map(str, cases))}"
+
+
+def _change(change: Change) -> str:
+    if change.field != "decision":
+        return f"Changed: {change.summary()}"
+    if isinstance(change.new, dict):
+        return f"Decided for {name_of(change.stream)}: {decision_from(change.new).in_words()}."
+    assert isinstance(change.old, dict)
+    return f"Taken back for {name_of(change.stream)}: the decision that {decision_from(change.old).in_words()}."
+
+
 def _changes(case: Case) -> list[str]:
     if case.kind == "republication":
         return ["The levels were calculated again after a fault in the calculation program was fixed."]
     more = len(case.changes) - _CHANGES_NAMED
-    named = [f"Changed: {change.summary()}" for change in case.changes[:_CHANGES_NAMED]]
+    named = [_change(change) for change in case.changes[:_CHANGES_NAMED]]
     return [*named, f"And {count(more, 'further change')}."] if more > 0 else named
 
 

@@ -6,13 +6,15 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, or_
 
-from domain.errors import RefusedError
+from domain.errors import NotFoundError, RefusedError
 from domain.events.base import EVENT_TYPES, Event, Recorded, timestamp
 from domain.facts import INDEX, LEVELS, SELECTIONS, stream_of
+from domain.words import suggestion
 from ledger.application.notes import oversight_streams
 from ledger.application.reading import KINDS
 from ledger.application.service import AsOf, Service, a_day
 from ledger.intake.typed import parse_time
+from ledger.store.recorder import head
 from ledger.store.tables import events
 from ledger.store.view import View
 from projections import cases
@@ -71,6 +73,7 @@ class Journal(Service):
                 own = _about(view, index, (INDEX, LEVELS, SELECTIONS, "disruptions", "checks", "review"))
                 wanted.append(or_(own, events.c.stream.in_(oversight_streams(view, index))))
             if instrument:
+                must_be_named(view, instrument)
                 wanted.append(_about(view, instrument, KINDS))
             return [LogEntry.of(recorded) for recorded in view.select(*wanted, newest_first=newest_first, limit=limit)]
 
@@ -79,6 +82,16 @@ class Journal(Service):
         with self._view(as_of) as view:
             recorded = view.event(position)
             return LogEntry.of(recorded), recorded.event.stored()
+
+
+def must_be_named(view: View, name: str) -> None:
+    """So that a typing slip does not look like an instrument with a clean record."""
+    now, kinds = View(view.connection, head(view.connection)), (*KINDS, INDEX)
+    if any(now.has(kind, name) for kind in kinds):
+        return
+    if not cases.about(now.connection, [stream_of(kind, name) for kind in KINDS], now.position):
+        known = set[str]().union(*map(now.names, kinds))
+        raise NotFoundError(f"The ledger has nothing on {name}.{suggestion(name, known)}")
 
 
 def _about(view: View, name: str, kinds: tuple[str, ...]) -> ColumnElement[bool]:

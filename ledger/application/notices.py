@@ -6,6 +6,7 @@ from functools import cache
 
 from domain.aggregates import Case, Series
 from domain.errors import NotFoundError, RefusedError
+from domain.events.levels import LevelsLeftStanding, LevelsMoved
 from domain.facts import INDEX, LEVELS, LISTING, SELECTIONS, kind_of, name_of, stream_of
 from domain.inputs import Inputs
 from domain.market import Market
@@ -83,10 +84,25 @@ def _restatement(before: View, after: View, case: Case, index: str | None) -> Le
             before.index(impact.index).definition.on(through[impact.index]).policy,
             impact,
             differences[impact.index],
+            cases_taken_in(after, case, impact.index),
         )
         for impact in impacts
     ]
     return restatement_letter(case, moved)
+
+
+def cases_taken_in(view: View, case: Case, index: str) -> list[int]:
+    """Earlier cases that had left standing some of the days that this one moved. Its figures include their effect."""
+    if not levels.left_standing(view.connection, index, case.closed_position or 0):
+        return []
+    waiting: dict[str, set[int]] = {}
+    for event in (recorded.event for recorded in view.events(stream_of(LEVELS, index))):
+        if isinstance(event, LevelsMoved):
+            if event.case == case.number:
+                return sorted({number for day in event.days for number in waiting.get(day, ())})
+            for day in event.days:
+                waiting[day] = {*waiting.get(day, ()), event.case} if isinstance(event, LevelsLeftStanding) else set()
+    return []
 
 
 def _rule_letters(before: View, after: View, case: Case, index: str | None, day: date) -> Iterator[Letter | None]:

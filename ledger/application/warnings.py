@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from domain.events.intake import WarningsRaised
 from domain.facts import name_of
+from ledger.application.journal import must_be_named
 from ledger.application.reading import period_of
 from ledger.application.scope import Sources
 from ledger.application.service import AsOf, DayLike, Service
@@ -45,6 +46,8 @@ class Warnings(Service):
         days = period_of(first, last)
         with self._view(as_of) as view:
             found = warnings_of(view, index, Sources(view, index) if index else None)
+            if instrument and all(one.subject != instrument for one in found):
+                must_be_named(view, instrument)
             chosen = (one for one in found if instrument in (None, one.subject) and check in (None, one.check))
             return [one for one in chosen if one.touches(*days)]
 

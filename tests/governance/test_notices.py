@@ -154,3 +154,20 @@ def test_approval_names_the_command_that_prints_the_notice(office, cli, tmp_path
     assert cli(f"notices --format json {db}").json[0]["reference"] == "restatement-1"
     office.ledger.decide("X", "price", "2024-01-05", instrument="A", price="100", reason="no close")
     assert "notice" not in cli(f"approve 2 --actor reviewer {db}").out
+
+
+def test_a_restatement_names_an_earlier_correction_that_it_takes_in_and_only_once(office):
+    """Case 1 leaves 120 and 96 standing. Case 2 is about the 2nd, and restates them too."""
+    office.approve(correct(office), departure="stand", reason="nothing was priced on it")
+    for price in ("111", "112"):
+        office.approve(office.ledger.correct("A", "2024-01-02", price, reason="another"))
+    assert "levels of X also take in the effect of case 1," in words(office.ledger.notice("restatement-2"))
+    assert "take in" not in words(office.ledger.notice("restatement-3"))
+    assert b"include the effect of case 1, left standing" in office.ledger.report("corrections")
+
+
+def test_a_restatement_gives_a_decision_in_words_and_counts_the_days_without_a_level(office):
+    office.approve(office.ledger.decide("X", "price", "2024-01-04", instrument="A", price="100", reason="poll"))
+    assert "Decided for X: the price of A on 2024-01-04 is 100." in words(office.ledger.notice("restatement-1"))
+    office.approve(office.ledger.disrupt("X", "2024-01-03", reason="halt"))
+    assert "1 day will have no level any more." in words(office.ledger.notice("restatement-2"))

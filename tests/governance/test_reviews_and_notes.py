@@ -128,3 +128,11 @@ def test_events_as_the_first_release_stored_them_are_still_read(kind, data, summ
     state = f'{{"actor":"a","at":"2024-03-01T00:00:00.000000+00:00","data":{data},"schema":1}}'
     recorded = decode(1, "any/1", 1, kind, state.encode())
     assert (recorded.event.summary(), recorded.at) == (summary, datetime(2024, 3, 1, tzinfo=UTC))
+
+
+@pytest.mark.parametrize("command", ["log", "warnings"])
+def test_a_mistyped_instrument_does_not_look_like_a_clean_record(office, command):
+    office.deliver("date,instrument,close\n2024-01-02,SILVER,20")
+    assert getattr(office.ledger, command)(instrument="SILVER", as_of=1) == []
+    with pytest.raises(NotFoundError, match="Did you mean SILVER"):
+        getattr(office.ledger, command)(instrument="SILVR")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.governance.office import open_office
+from tests.governance.office import correct, open_office
 from tests.reports.story import KINDS, columns, read
 from tests.support import closes, factor
 
@@ -192,3 +192,28 @@ def test_the_statement_names_the_successor_of_a_factor_index_s_asset(desk):
 def test_oversight_completes_a_period_within_its_quarter(told, asked, period):
     report = read(told, "oversight", **asked)
     assert (report["first_day"], report["last_day"]) == period
+
+
+def test_discretion_gives_the_size_of_a_departure(told):
+    assert columns(read(told, "discretion"), "effects", "case", "old_level", "new_level") == [(3, "110.00", "132.00")]
+
+
+def test_the_records_of_an_index_on_an_index_hold_its_inputs(desk):
+    ledger = open_office(desk).ledger
+    desk.define(factor(1, "X", "50%", id="Z"))
+    desk.publish()
+    desk.approve(correct(desk))
+    report = read(ledger, "records", index="Z", first="2024-01-03", last="2024-01-03")
+    assert columns(report, "observations", "instrument", "close", "source") == [
+        ("X", "120.00", "published in this ledger"),
+        ("X", "144.00", "case 1"),
+    ]
+
+
+def test_oversight_counts_withdrawn_days_and_points_to_a_level_near_zero(desk):
+    ledger = open_office(desk).ledger
+    desk.approve(ledger.disrupt("X", "2024-01-03", reason="halt"))
+    desk.approve(ledger.decide("Y", "rebasing", "2024-01-04", factor="0.001", reason="test"))
+    report = read(ledger, "oversight")
+    assert columns(report, "performance", "index", "levels", "withdrawn") == [("X", 3, 1), ("Y", 4, 0)]
+    assert ("Level at or near zero", "Y at 0.11") in columns(report, "attention", "matter", "what")

@@ -16,6 +16,8 @@ from ledger.reports.formats import charts
 LONGEST_ANNEX, ANNEX_SAMPLE = 1000, 25
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _SERIAL_NUMBERS = ("case", "complaint", "event", "first_event", "last_event")
+# Either can hold words while the other holds only numbers, and the two must line up alike.
+_SIDE_BY_SIDE = ("old_value", "new_value")
 _SHORT = 22
 
 
@@ -73,7 +75,7 @@ def _printed(table: Table) -> tuple[list[Column], Table]:
 def _style(key: str, values: list[Cell]) -> str:
     if key == "sha_256":
         return "digest"
-    if all(isinstance(value, int | Decimal) for value in values):
+    if key not in _SIDE_BY_SIDE and all(isinstance(value, int | Decimal) for value in values):
         return "number"
     lines = (line for value in values if isinstance(value, str) for line in value.split("\n"))
     return "tight" if all(len(line) <= _SHORT for line in lines) else "list" if key == "indices" else "words"

@@ -32,9 +32,9 @@ def sections(dossier: Dossier) -> list[Section]:
             "Decisions",
             cases.decisions(dossier),
             cases.verdicts(decided),
-            cases.effects(dossier, decided),
             inputs.spells(dossier, "committee_prices", "Levels on a committee's price", [flags.COMMITTEE_PRICE]),
         ),
         Section("Departures and disruptions", departures, inputs.disruptions(dossier)),
+        Section("Effect on published levels", cases.effects(dossier, [c for c in applied if c.number in numbers])),
         Section("Notes", governance.notes(dossier, {f"case/{number}" for number in numbers})),
     ]

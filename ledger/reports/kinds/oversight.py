@@ -9,6 +9,7 @@ from math import prod
 from domain.arithmetic import rounded
 from domain.calendars import ONE_DAY
 from domain.decisions import Rebasing
+from domain.flags import LOW_LEVEL
 from domain.words import count, some
 from ledger.reports.document import Chart, Figures, Row, Section, Table
 from ledger.reports.dossier import Dossier
@@ -67,6 +68,9 @@ def _attention(dossier: Dossier) -> Iterator[Row]:
             behind[definition.id] = reached
     if behind:
         yield "No recent level", min(behind.values()), some(list(behind), _PANELS)
+    if low := [index for index, rows in dossier.levels.items() if rows and LOW_LEVEL in inputs.flags_of(rows[-1])]:
+        last = (f"{index} at {dossier.levels[index][-1].level:f}" for index in low)
+        yield "Level at or near zero", None, some(list(last), _PANELS)
     if view.opening.single_operator:
         yield "Single operator", None, "Approval by a second person is waived in this ledger."
 
@@ -86,13 +90,16 @@ def _performance(dossier: Dossier) -> Table:
     rows = (
         [
             *(index, opening, found[-1].level, found[-1].day, change, len(found)),
-            *(sum(row.version > 1 for row in found), sum(bool(inputs.flags_of(row)) for row in found)),
+            sum(row.version > 1 for row in found),
+            len({row.day for row in dossier.versions[index]}) - len(found),
+            sum(bool(inputs.flags_of(row)) for row in found),
         ]
         for index, found in dossier.levels.items()
         if found
         for opening, change in [_change(dossier, index)]
     )
-    columns = ["Index", "Opening level", "Closing level", "Last day", "Return %", "Levels", "Restated", "Flagged"]
+    columns = ["Index", "Opening level", "Closing level", "Last day", "Return %", "Levels"]
+    columns += ["Restated", "Withdrawn", "Flagged"]
     note = "The opening level is the last before the period, or else the first in it. Returns allow for rebasings."
     return Table("performance", "The period in figures", columns, rows, note=note, annex=True)
 

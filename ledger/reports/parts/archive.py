@@ -78,7 +78,7 @@ class Archive:
     def _observed(self) -> Iterator[Row]:
         dossier = self._dossier
         first, last = dossier.first.isoformat(), dossier.last.isoformat()
-        for stream in dossier.streams(SERIES):
+        for stream in [*dossier.streams(SERIES), *self._underlying()]:
             days: dict[str, list[tuple[Recorded[FactEvent], dict[str, str | None]]]] = {}
             for recorded in dossier.view.about(stream, dossier.first.toordinal(), dossier.last.toordinal()):
                 event = recorded.event
@@ -94,6 +94,12 @@ class Archive:
                     self._submitted(recorded)  # type: ignore[arg-type]
             for day in sorted(days):
                 yield from _versions_of_a_day(name_of(stream), date.fromisoformat(day), days[day])
+
+    def _underlying(self) -> list[str]:
+        """To an index that is built on others, their levels are closes. A report on all has them as levels."""
+        index = self._dossier.index
+        read = self._dossier.sources[index].read if index else []
+        return [stream for stream in read if kind_of(stream) == LEVELS and name_of(stream) != index]
 
     def other_facts(self) -> Table:
         def rows() -> Iterator[Row]:

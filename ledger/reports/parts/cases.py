@@ -11,8 +11,10 @@ from domain.decisions import decision_from
 from domain.events.series import Change
 from domain.facts import DISRUPTIONS, SERIES, Value, flattened, key_text, kind_of, name_of, value_text
 from domain.impact import Impact
+from domain.notices.restatement import cases_in_words
 from domain.words import count
 from ledger.application.cases import applied_differences
+from ledger.application.notices import cases_taken_in
 from ledger.reports.document import Cell, Row, Table
 from ledger.reports.dossier import Dossier, day_of
 from projections import levels
@@ -96,7 +98,7 @@ def changes(dossier: Dossier, cases: Sequence[Case]) -> Table:
                     yield case.number, case.status, subject, field, day, *values, source
 
     columns = ["Case", "Status", "Subject", "Field", "Date", "Old value", "New value", "File"]
-    note = "No old value: the fact came late. No new value: it was withdrawn."
+    note = "No old value: it is new, or came late. No new value: it was withdrawn."
     return Table("changes", "What each case changes", columns, rows(), note=note, annex=True)
 
 
@@ -107,6 +109,8 @@ def effects(dossier: Dossier, cases: Sequence[Case]) -> Table:
         treatment = f"{'Restated' if impact.restated else 'Left standing'}: {impact.ruling}"
         others = {"added": impact.added, "withdrawn": impact.withdrawn}
         treatment += "".join(f"; {count(number, 'day')} {what}" for what, number in others.items() if number)
+        if earlier := cases_taken_in(dossier.view, case, impact.index):
+            treatment += f"; the figures include the effect of {cases_in_words(earlier)}, left standing before"
         days = impact.first_day, impact.last_day, impact.days
         return case.number, impact.index, *days, *sizes, _hours_in_force(dossier, case, impact), treatment
 

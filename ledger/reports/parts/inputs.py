@@ -7,6 +7,7 @@ from itertools import groupby
 from domain import flags
 from domain.events.base import Recorded
 from domain.events.intake import FileDelivered
+from domain.events.levels import LevelsPublished, LevelsRestated
 from domain.events.series import FactEvent, FactsCorrected
 from domain.facts import DISRUPTIONS, name_of
 from ledger.reports.document import Row, Table
@@ -32,12 +33,9 @@ def _runs(rows: list[LevelRow], flag: str) -> list[list[LevelRow]]:
     return [list(run) for flagged, run in groupby(rows, key=lambda row: flag in flags_of(row)) if flagged]
 
 
-def flag_counts(dossier: Dossier) -> Counter[str]:
-    return Counter(flag for rows in dossier.levels.values() for row in rows for flag in flags_of(row))
-
-
 def flag_summary(dossier: Dossier) -> Table:
-    rows = ([flag, flags.MEANINGS.get(flag), number] for flag, number in flag_counts(dossier).most_common())
+    counts = Counter(flag for rows in dossier.levels.values() for row in rows for flag in flags_of(row))
+    rows = ([flag, flags.MEANINGS.get(flag), number] for flag, number in counts.most_common())
     return Table("flags", "Flags on published levels", ["Flag", "Meaning", "Levels"], rows)
 
 
@@ -103,8 +101,10 @@ def late(dossier: Dossier) -> Table:
 
 def origin(recorded: Recorded[FactEvent]) -> str:
     event = recorded.event
-    if isinstance(event, FactsCorrected):
+    if isinstance(event, FactsCorrected | LevelsRestated):
         return f"case {event.case}"
+    if isinstance(event, LevelsPublished):
+        return "published in this ledger"
     return str(event.source.file if hasattr(event, "source") else getattr(event, "origin", ""))
 
 

@@ -124,7 +124,12 @@ def rule_cases(dossier: Dossier) -> Table:
 
 def rulebooks(dossier: Dossier) -> Table:
     rows = ([name, METHODOLOGIES[name].RULEBOOK, ", ".join(ids)] for name, ids in families(dossier).items())
-    return Table("rulebooks", "Rulebooks that the formulas follow", ["Methodology", "Rulebook", "Indices"], rows)
+    note = (
+        "The program's formulas for a methodology were written from this rulebook. That does not make it the rulebook "
+        "of each index named here, nor its publisher their administrator: an index's rules are its definition."
+    )
+    columns = ["Methodology", "Rulebook", "Indices"]
+    return Table("rulebooks", "Rulebooks that the formulas follow", columns, rows, note=note)
 
 
 def readings(dossier: Dossier) -> Table:
