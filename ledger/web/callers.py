@@ -40,5 +40,5 @@ def csrf_token(request: Request) -> str:
 
 
 def moment_of(text: str | None) -> str | None:
-    """An `as_of` from a URL, where an offset's plus sign that was not escaped arrives as a space."""
+    """A moment from a URL, where an offset's plus sign that was not escaped arrives as a space."""
     return re.sub(r"(T[0-9:.]+) ([0-9]{2}:[0-9]{2})$", r"\1+\2", (text or "").strip()) or None

@@ -49,6 +49,8 @@ def problem_of(error: Exception) -> Problem:
     elif isinstance(error, RequestValidationError):
         status, message = 422, "The request is not valid. Nothing was recorded."
         problems = [f"{'.'.join(map(str, one['loc']))}: {one['msg']}." for one in error.errors()[:50]]
+        if isinstance(error.body, bytes):
+            problems = ["body: Send JSON, with the header Content-Type: application/json."]
     elif isinstance(error, LedgerError):
         kinds = ((NotFoundError, 404), (ConflictError, 409), (StorageError, 503), (LedgerError, 422))
         status = next(status for kind, status in kinds if isinstance(error, kind))

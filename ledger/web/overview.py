@@ -1,11 +1,14 @@
-"""One page of indices, each with its recent course."""
+"""One page of indices, each with its recent course, and an index's cases."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 
+from domain.events.cases import CaseOpened
+from domain.facts import stream_of
 from ledger.api import Ledger
+from ledger.application.cases import CASE, CaseReport
 from ledger.application.status import Status
 
 INDICES_A_PAGE = 50
@@ -41,3 +44,12 @@ def overview(ledger: Ledger, ids: list[str], position: int) -> Overview:
         for level in ledger.levels(indices, first=last_day - RECENT, as_of=position):
             recent[level.index].append(level.level)
     return Overview(status, recent)
+
+
+def cases_of(ledger: Ledger, index: str | None, position: int) -> list[CaseReport]:
+    """With an index: those that bear on it, such as an amendment of the future, whether or not a level moves."""
+    cases = ledger.cases(as_of=position)
+    if not index:
+        return cases
+    own = {entry.stream for entry in ledger.log(index=index, kind=CaseOpened.TYPE, as_of=position)}
+    return [case for case in cases if stream_of(CASE, str(case.case)) in own]

@@ -8,7 +8,8 @@ from typing import Concatenate, ParamSpec, TypeVar, cast
 
 from fastapi import Request
 
-from domain.errors import LedgerError
+from domain.errors import LedgerError, StorageError
+from domain.events.intake import FileDelivered
 from domain.impact import Difference
 from ledger.api import Ledger
 from ledger.application.cases import CaseReport
@@ -29,6 +30,7 @@ class Site:
         self.read_only = ledger.is_read_only()
         self.sessions, self.uploads = Sessions(ledger), Uploads()
         self.stopping = False
+        self._first_file: str | None = None
         self._answers: OrderedDict[Hashable, object] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -48,6 +50,13 @@ class Site:
     def differences(self, number: int, position: int) -> dict[str, list[Difference]]:
         key = "differences", number, position
         return self._remembered(key, lambda: self.ledger.differences(number, as_of=position))
+
+    def is_simulated(self) -> bool:
+        """Whether the ledger began with one of the demo's files."""
+        with suppress(StorageError):  # one damaged event must not take every page with it
+            if self._first_file is None and (first := self.ledger.log(kind=FileDelivered.TYPE, limit=1)):
+                self._first_file = self.ledger.event(first[0].position)[1]["file"]
+        return (self._first_file or "").startswith("simulated-")
 
     def warm_up(self) -> None:
         """Works out the first page while the user is still reaching for the browser."""

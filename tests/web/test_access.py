@@ -152,7 +152,8 @@ def test_every_answer_carries_the_security_headers(office):
 def test_the_actor_is_the_signed_in_user_and_nobody_approves_their_own_case(office):
     approver = office.client("approver")
     assert approver.post(f"{API}/corrections", json=CORRECTION | {"actor": "someone else"}).status_code == 422
-    assert approver.post(f"{API}/corrections?actor=other", json=CORRECTION).json()["proposer"] == "approver"
+    assert approver.post(f"{API}/corrections?actor=other", json=CORRECTION).status_code == 422
+    assert approver.post(f"{API}/corrections", json=CORRECTION).json()["proposer"] == "approver"
     assert "A second person must" in approver.post(f"{API}/cases/1/approve").json()["error"]["message"]
     assert "A second person must" in approver.post("/cases/1/approve", data={"actor": "other"}).text
     assert office.desk.levels() == LEVELS

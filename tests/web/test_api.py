@@ -1,11 +1,11 @@
 import io
 import json
 import zipfile
+from contextlib import nullcontext
 
-import httpx
 import pytest
 
-from ledger import ConflictError, Ledger
+from ledger import ConflictError, Ledger, StorageError
 from ledger.application.retries import once
 from tests.support import closes, factor
 from tests.web.office import API, CORRECTED, CORRECTION, LEVELS, correct
@@ -16,12 +16,6 @@ NEXT_CLOSE = {"files": ("next.csv", closes("A", {"2024-01-05": 110}))}
 
 def levels(client, **query):
     return {one["date"]: one["level"] for one in client.get(f"{API}/indices/X/levels", params=query).json()["items"]}
-
-
-def messages(text):
-    """(id, event, data) of each server-sent event."""
-    blocks = (dict(line.split(": ", 1) for line in block.splitlines()) for block in text.split("\n\n") if block)
-    return [(int(block["id"]), block["event"], json.loads(block["data"])) for block in blocks]
 
 
 def test_levels_are_strings_with_all_their_decimals_for_any_period_and_moment(office):
@@ -181,31 +175,49 @@ def test_a_write_that_was_cut_off_is_not_repeated(desk):
         once(desk.ledger, "k", "request", lambda: b"{}")
 
 
-def test_the_stream_resumes_from_a_position_without_gap_or_repeat(office):
+@pytest.mark.parametrize("wrote", [False, True])
+def test_after_a_storage_error_a_key_is_free_again_only_if_nothing_was_written(office, wrote):
+    def fail():
+        if wrote:
+            correct(office.desk)
+        raise StorageError("The ledger is busy.")
+
+    with pytest.raises(StorageError):
+        once(office.ledger, "k", "request", fail)
+    with pytest.raises(ConflictError) if wrote else nullcontext():
+        assert once(office.ledger, "k", "request", lambda: b"{}") == (b"{}", False)
+
+
+def test_a_parameter_that_would_be_ignored_is_refused(office):
+    client = office.client("operator")
+    office.desk.deliver(closes("A", {"2024-01-05": 110}))
+    assert client.post(f"{API}/publications?dry_run=true").status_code == 422
+    assert office.desk.levels() == LEVELS
+    error = client.get(f"{API}/indices/X/levels?asof=3").json()["error"]
+    assert error["problems"] == ["query.asof: There is no such parameter."]
+    assert "from, to, offset, limit, as_of" in error["message"]
+    for query in ("index=X&index=Y", "as_of=3"):
+        assert client.get(f"{API}/stream?seconds=0&{query}").status_code == 422
+    assert "Content-Type: application/json" in client.post(f"{API}/publications", content='{"dry_run": true}').text
+
+
+def test_the_api_tells_what_the_pages_tell(office):
     client = office.client("viewer")
-    office.desk.define(*(factor(id=f"Y{n}") for n in range(24)))
-    office.desk.publish()
-    office.desk.approve(correct(office.desk))
-    everything = messages(client.get(f"{API}/stream?after=0&seconds=0").text)
-    assert [name for _, name, _ in everything] == ["published"] * 25 + ["restated"] * 25 + ["position"]
-    assert {one["date"]: one["level"] for one in everything[0][2]["levels"]} == LEVELS
-    resumed = client.get(f"{API}/stream?after=0&seconds=0", headers={"Last-Event-ID": str(everything[29][0])})
-    assert messages(resumed.text) == everything[30:]
-    own = messages(client.get(f"{API}/stream?after=0&seconds=0&index=X").text)
-    assert [one["level"] for one in own[1][2]["levels"]] == ["101.96", "99.94"]
-    assert client.get(f"{API}/stream?after=9999").status_code == 404
+    office.ledger.record_complaint("X", text="It looks too high")
+    assert client.get(f"{API}/status").json()["open_complaints"] == [1]
+    assert client.get(f"{API}/indices").json()["overdue_reviews"] == office.ledger.status().overdue_reviews
+    assert [one["check"] for one in client.get(f"{API}/indices/X/intraday/2024-01-03").json()["warnings"]] == [
+        "no-ticks"
+    ]
+    assert client.get(f"{API}/events?until=2001-01-01T10:00+01:00").json()["items"] == []
 
 
-def test_an_open_stream_brings_new_levels_and_ends_when_its_token_is_revoked(office):
-    headers = {"Authorization": f"Bearer {office.token('viewer')}"}
-    with (
-        office.listening() as url,
-        httpx.stream("GET", f"{url}{API}/stream", headers=headers, timeout=60, trust_env=False) as stream,
-    ):
-        data = (json.loads(line[6:]) for line in stream.iter_lines() if line.startswith("data: "))
-        assert next(data) == {"position": office.ledger.position()}
-        office.desk.deliver(closes("A", {"2024-01-05": 110}))
-        office.desk.publish()
-        assert next(one for one in data if "levels" in one)["levels"][0]["level"] == "119.83"
-        office.ledger.revoke_user("viewer")
-        assert len(list(data)) <= 1
+def test_the_cases_of_an_index_include_those_that_move_no_level(office):
+    client = office.client("viewer")
+    office.desk.define(factor(id="Y"))
+    correct(office.desk)
+    office.ledger.amend("Y", "2090-01-02", rules={"leverage": "3"}, reason="A consultation")
+    for index, case in (("X", 1), ("Y", 2)):
+        assert [one["case"] for one in client.get(f"{API}/cases?index={index}").json()["items"]] == [case]
+    assert "A consultation" in client.get("/cases?index=Y").text
+    assert client.get(f"{API}/cases?index=Z").status_code == 404

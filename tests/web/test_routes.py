@@ -36,7 +36,7 @@ def call(client, route, office):
     delivery = office.ledger.log(kind="delivery")[0].stream.partition("/")[2]
     values = {"id": "X", "index": "X", "day": "2024-01-03", "number": "1", "position": "2", "sha256": delivery}
     values |= {"name": "icon.svg", "kind": "corrections", "reference": "restatement-1", "time": "2024-01-03T12:00"}
-    query = {"seconds": 0, "instrument": "A", "report": "corrections"}
+    query = {"stream": "seconds=0", "series": "instrument=A", "file": "report=corrections"}.get(path.rpartition("/")[2])
     return client.request(method, re.sub(r"{(\w+)}", lambda name: values[name[1]], path), params=query)
 
 

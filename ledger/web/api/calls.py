@@ -7,8 +7,10 @@ from hashlib import sha256
 from typing import Annotated, Any, Generic, TypeVar, cast
 
 from fastapi import Depends, Header, Path, Query, Request, Response
+from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
+from domain.errors import RefusedError
 from ledger.api import Ledger
 from ledger.application.access import Role
 from ledger.application.retries import once
@@ -22,6 +24,7 @@ IndexId = Annotated[str, Path(description="The index.", examples=["BUN10L"])]
 Day = Annotated[str, Path(description="Such as 2024-03-01.")]
 First = Annotated[str | None, Query(alias="from", description="The first day.")]
 Last = Annotated[str | None, Query(alias="to", description="The last day.")]
+Interval = Annotated[str | None, Query(description="15s, 5m, 1h or tick. Default: the rulebook's.")]
 Limit = Annotated[int, Query(ge=1, le=10_000, description="The most items on a page.")]
 Offset = Annotated[int, Query(ge=0, le=LARGEST, description="How many items to pass over.")]
 Word = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
@@ -41,6 +44,26 @@ class Page(BaseModel, Generic[T]):
     position: int = Field(description="The position in the log at which this was read.")
 
 
+def caller(request: Request, role: Role, writes: bool = True) -> Ledger:
+    """Refuses a parameter that would be ignored: `?asof=` would give the present, and `?dry_run=` would publish."""
+    ledger, known, query = (
+        ledger_for(request, role, writes),
+        _parameters(request.scope["route"].dependant),
+        request.query_params,
+    )
+    problems = [f"query.{name}: There is no such parameter." for name in query if name not in known]
+    problems += [f"query.{name}: Give it only once." for name in known if query.getlist(name)[1:]]
+    if problems:
+        taken = f"The parameters here are {', '.join(known)}." if known else "This route takes nothing in its query."
+        raise RefusedError(f"Nothing was done. {taken}", problems[:50])
+    return ledger
+
+
+def _parameters(dependant: Dependant) -> list[str]:
+    inherited = (name for inner in dependant.dependencies for name in _parameters(inner))
+    return [*(one.alias for one in dependant.query_params), *inherited]
+
+
 class Reading:
     def __init__(
         self,
@@ -50,7 +73,7 @@ class Reading:
         ] = None,
     ) -> None:
         self.request, self.site = request, site_of(request)
-        self.ledger = ledger_for(request, "viewer", writes=False)
+        self.ledger = caller(request, "viewer", writes=False)
         self.position = self.ledger.position(moment_of(as_of))
 
     def page(self, items: Sequence[Any], offset: int, limit: int) -> Page[Any]:
@@ -95,7 +118,7 @@ def _writing(role: Role) -> Any:
             Header(alias="Idempotency-Key", pattern=r"^[!-~]{1,200}$", description="A retry gets the first answer."),
         ] = None,
     ) -> Writing:
-        return Writing(request, ledger_for(request, role), key)
+        return Writing(request, caller(request, role), key)
 
     return Depends(dependency)
 

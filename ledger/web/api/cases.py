@@ -10,6 +10,7 @@ from domain.events.cases import Departure
 from domain.impact import Difference
 from ledger.application.cases import CaseReport
 from ledger.web.api.calls import LARGEST, Approve, Body, Limit, Offset, Operate, Page, Read, Text, Word
+from ledger.web.overview import cases_of
 
 router = APIRouter(tags=["Cases"])
 Number = Annotated[int, Path(ge=1, le=LARGEST, description="The case.")]
@@ -47,10 +48,11 @@ class MovedDay(Difference):
 
 @router.get("/cases")
 def list_cases(
-    read: Read, status: CaseStatus | None = None, offset: Offset = 0, limit: Limit = 100
+    read: Read, status: CaseStatus | None = None, index: str | None = None, offset: Offset = 0, limit: Limit = 100
 ) -> Page[CaseReport]:
     """The cases, oldest first."""
-    return read.page(read.ledger.cases(status=status, as_of=read.position), offset, limit)
+    found = cases_of(read.ledger, index, read.position)
+    return read.page([case for case in found if status in (None, case.status)], offset, limit)
 
 
 @router.get("/cases/{number}")
@@ -64,6 +66,8 @@ def list_differences(
     read: Read, number: Number, index: str | None = None, offset: Offset = 0, limit: Limit = 10_000
 ) -> Page[MovedDay]:
     """Every level that a case moves, moved, or would have moved."""
+    if index:
+        read.ledger.definition(index, as_of=read.position)
     moved = read.site.differences(number, read.position)
     page = read.page([(name, one) for name in moved if index in (None, name) for one in moved[name]], offset, limit)
     return read.listing([MovedDay(index=name, **dict(one)) for name, one in page.items], page.total, page.next)

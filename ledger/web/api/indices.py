@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
+from pydantic import Field
 
 from domain.events.levels import Happening
 from domain.events.selections import SelectionMade
@@ -18,16 +19,22 @@ from ledger.web.overview import status_of
 router = APIRouter(tags=["Indices"])
 
 
+class IndicesPage(Page[IndexStatus]):
+    overdue_reviews: list[str] = Field(description="Those on this page whose yearly review is overdue.")
+
+
 @router.get("/indices")
 def list_indices(
     read: Read,
     search: Annotated[str, Query(max_length=200, description="Words of the id, name or methodology.")] = "",
     offset: Offset = 0,
     limit: Annotated[int, Query(ge=1, le=500)] = 100,
-) -> Page[IndexStatus]:
+) -> IndicesPage:
     """Each index with its last level, what it waits for, and its open cases."""
     ids = read.page(read.ledger.indices(search, as_of=read.position), offset, limit)
-    return read.listing(status_of(read.ledger, ids.items, read.position).indices, ids.total, ids.next)
+    status = status_of(read.ledger, ids.items, read.position)
+    page = read.listing(status.indices, ids.total, ids.next)
+    return IndicesPage.model_construct(**dict(page), overdue_reviews=status.overdue_reviews)
 
 
 @router.get("/indices/{id}")

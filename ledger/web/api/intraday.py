@@ -2,13 +2,14 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Path, Response
 from pydantic import Field
 
+from domain.events.intake import Finding
 from ledger.application.intraday import IntradayLevel
 from ledger.application.moments import IntradayExplanation
 from ledger.application.tick_intake import TicksTaken
-from ledger.web.api.calls import Body, Day, IndexId, Limit, Offset, Operate, Page, Read, Word
+from ledger.web.api.calls import Body, Day, IndexId, Interval, Limit, Offset, Operate, Page, Read, Word
 
 router = APIRouter(tags=["Intraday"])
 
@@ -25,6 +26,10 @@ class Ticks(Body):
     source: Word = Field("API", description="The feed's name. It goes on record.")
 
 
+class IntradayPage(Page[IntradayLevel]):
+    warnings: list[Finding] = Field(description="Why levels are missing, or stood still.")
+
+
 @router.post("/ticks", response_model=TicksTaken)
 def record_ticks(write: Operate, body: Ticks) -> Response:
     """Records all the ticks or none. Those up to a published close become one case. Role: operator."""
@@ -37,15 +42,11 @@ def record_ticks(write: Operate, body: Ticks) -> Response:
 
 @router.get("/indices/{id}/intraday/{day}")
 def list_intraday_levels(
-    read: Read,
-    id: IndexId,
-    day: Day,
-    interval: Annotated[str | None, Query(description="15s, 5m, 1h or tick. Default: the rulebook's.")] = None,
-    offset: Offset = 0,
-    limit: Limit = 10_000,
-) -> Page[IntradayLevel]:
+    read: Read, id: IndexId, day: Day, interval: Interval = None, offset: Offset = 0, limit: Limit = 10_000
+) -> IntradayPage:
     """The levels of one day, replayed from its ticks. Resets show in `status`."""
-    return read.page(read.ledger.intraday(id, day, interval=interval, as_of=read.position), offset, limit)
+    replay = read.ledger.replay_intraday(id, day, interval=interval, as_of=read.position)
+    return IntradayPage.model_construct(**dict(read.page(replay.levels, offset, limit)), warnings=replay.warnings)
 
 
 @router.get("/indices/{id}/moments/{time}")

@@ -12,6 +12,7 @@ from ledger.api import Ledger
 from ledger.application.journal import LogEntry
 from ledger.application.verifying import Verification
 from ledger.web.api.calls import LARGEST, First, Last, Limit, Offset, Operate, Page, Read
+from ledger.web.callers import moment_of
 from ledger.web.deliveries import Delivery, delivery_of
 from ledger.web.overview import status_of
 from ledger.web.site import site_of
@@ -27,7 +28,9 @@ class LedgerStatus:
     recorded_at: datetime | None
     single_operator: bool
     open_cases: list[int]
+    open_complaints: list[int]
     read_only: bool
+    simulated: bool
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,10 @@ class Verified:
 
 @router.get("/status")
 def get_status(read: Read) -> LedgerStatus:
-    """The length of the log, its root hash, and the open cases."""
+    """The length of the log, its root hash, and the open cases and complaints."""
     now = status_of(read.ledger, [], read.position)
-    return LedgerStatus(
-        now.position, now.root_hash, now.recorded_at, now.single_operator, now.open_cases, read.site.read_only
-    )
+    log = now.position, now.root_hash, now.recorded_at, now.single_operator
+    return LedgerStatus(*log, now.open_cases, now.open_complaints, read.site.read_only, read.site.is_simulated())
 
 
 @router.get("/events")
@@ -78,8 +80,8 @@ def list_events(
         stream=stream,
         actor=actor,
         kind=kind,
-        since=since,
-        until=until,
+        since=moment_of(since),
+        until=moment_of(until),
         after=after,
         limit=limit + 1,
         newest_first=newest_first,

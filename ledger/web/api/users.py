@@ -6,14 +6,14 @@ from fastapi import APIRouter, Depends, Request
 
 from ledger.api import Ledger
 from ledger.application.access import NewUser, Role, User
-from ledger.web.api.calls import Body, Limit, Offset, Page, Read, Word
-from ledger.web.callers import ledger_for, user_of
+from ledger.web.api.calls import Body, Limit, Offset, Page, Read, Word, caller
+from ledger.web.callers import user_of
 
 router = APIRouter(tags=["Users"])
 
 
 async def _admin(request: Request) -> Ledger:
-    return ledger_for(request, "admin", writes=request.method != "GET")
+    return caller(request, "admin", writes=request.method != "GET")
 
 
 Admin = Annotated[Ledger, Depends(_admin)]
@@ -35,7 +35,7 @@ async def get_me(request: Request) -> User:
 
 @router.get("/users")
 def list_users(ledger: Admin, read: Read, offset: Offset = 0, limit: Limit = 1000) -> Page[User]:
-    """Everyone who has or had access. Role: admin."""
+    """Everyone who has or had access. Users are kept beside the log, so `as_of` changes nothing. Role: admin."""
     return read.page(ledger.users(), offset, limit)
 
 
