@@ -108,13 +108,22 @@ def test_one_person_proposes_a_correction_and_another_approves_it(office, sign_i
     assert office.desk.levels() == CORRECTED
 
 
+def test_on_a_phone_the_sentence_in_each_row_is_in_sight(office, sign_in):
+    office.desk.approve(correct(office.desk))
+    page = sign_in("viewer", width=390)
+    for address in ("/log", "/cases", "/cases/1", "/notices", "/indices/X/levels/2024-01-03"):
+        page.goto(address)
+        edges = page.locator("td.text").evaluate_all("cells => cells.map(one => one.getBoundingClientRect().right)")
+        assert 0 < max(edges) <= 390, address
+
+
 def test_an_operator_watches_a_reset_live_and_then_imports_and_publishes_the_close(office, sign_in):
     office.ledger.record_ticks([("2024-01-05T10:00:00+01:00", "A", "105")])
     page = sign_in("operator")
     page.goto("/indices/X/intraday?interval=tick")
     drawn(page)
     expect(page.locator("#summary")).to_contain_text("109.85")  # 99.86 × 1.1
-    expect(page.locator("#following")).to_have_text("live")
+    expect(page.locator("#following")).to_have_text("updates as ticks arrive")
     office.ledger.record_ticks([("2024-01-05T11:00:00+01:00", "A", "70"), ("2024-01-05T11:00:05+01:00", "A", "70")])
     expect(page.locator("#summary")).to_contain_text("39.94")  # 99.86 × 0.4
     expect(page.locator(".legend")).to_contain_text("reset")

@@ -1,10 +1,13 @@
 import re
+import sqlite3
+from contextlib import closing
 from html import unescape
 from html.parser import HTMLParser
 
 import pytest
 
 from ledger import Ledger, Upload
+from ledger.web.site import Site
 from tests.support import closes, factor
 from tests.web.office import CORRECTED, CORRECTION, LEVELS, correct, hidden, words
 
@@ -154,6 +157,46 @@ def test_a_case_is_rejected_only_with_a_reason_and_withdrawn_only_by_its_propose
     assert office.desk.levels() == CORRECTED
 
 
+def test_a_case_that_another_has_overtaken_offers_no_approval(office):
+    correct(office.desk)
+    office.desk.approve(correct(office.desk, value="102"))
+    page = office.client("approver").get("/cases/1").text
+    assert "It can only be rejected or withdrawn" in page
+    assert (">Approve<" in page, ">Reject<" in page) == (False, True)
+
+
+def test_a_value_that_was_rejected_can_be_proposed_again(office):
+    client = office.client("operator")
+    office.desk.reviewer.reject(correct(office.desk).case, reason="No proof")
+    preview = client.post("/import", files={"files": ("again.csv", closes("A", {"2024-01-03": 101}))})
+    assert 'name="propose_again"' in preview.text
+    client.post("/import", data={"ticket": hidden(preview, "ticket"), "propose_again": "on", "do": "import"})
+    assert [case.status for case in office.ledger.cases()] == ["rejected", "open"]
+
+
+def test_one_of_two_actions_on_a_day_can_be_withdrawn(office):
+    office.desk.deliver("date,instrument,action,amount,old,new\n2024-02-01,A,split,,1,2\n2024-02-01,A,dividend,1,,")
+    client = office.client("operator")
+    form = {"instrument": "A", "date": "2024-02-01", "field": "action", "withdraw": "on", "reason": "Called off"}
+    assert 'name="action"' in client.post("/cases/new", data=form).text
+    client.post("/cases/new", data=form | {"action": "split", "do": "propose"})
+    assert [change.key for change in office.ledger.case(1).changes] == ["2024-02-01/split"]
+
+
+@pytest.mark.parametrize("file", ["simulated-prices.csv", "vendor.csv"])
+def test_a_demo_ledger_says_that_it_is_simulated(desk, open_office, file):
+    client = open_office(desk).client("viewer")
+    assert "Simulated data" not in client.get("/").text
+    desk.ledger.import_files(Upload(file, closes("A", {"2024-01-01": 100}).encode()))
+    assert ("Simulated data" in client.get("/log").text) == (file != "vendor.csv")
+
+
+def test_only_a_day_that_can_still_get_ticks_is_followed(office):
+    client = office.client("viewer")
+    for query, followed in (("", True), ("day=2024-01-05", True), ("day=2024-01-02", False)):
+        assert ("data-follow" in client.get(f"/indices/X/intraday?{query}").text) == followed
+
+
 def test_a_withdrawn_level_keeps_its_page_of_versions(office):
     office.desk.approve(office.ledger.disrupt("X", "2024-01-03", reason="The exchange was down"))
     page = words(office.client("viewer").get("/indices/X/levels/2024-01-03"))
@@ -167,3 +210,16 @@ def test_the_last_verification_is_shown_with_what_it_does_not_cover(office):
     client.post("/verification")
     correct(office.desk)
     assert re.search(r"Passed on .* It does not cover the 1 event", words(client.get("/verification")))
+
+
+def test_a_damaged_ledger_is_not_shown_as_sound_and_keeps_its_verification_page(office):
+    client, level = office.client("operator"), "/indices/X/levels/2024-01-03"
+    assert 'role="alert"' not in client.get(level).text
+    with closing(sqlite3.connect(office.ledger.name)) as connection:
+        connection.executescript("UPDATE levels SET level = '1.00' WHERE day = '2024-01-03'")
+        assert "holds 1.00, but the log gives 106.04" in words(client.get(level))
+        client.post("/verification")
+        assert "The last verification failed" in client.get("/indices/X").text
+        connection.executescript("DROP TRIGGER events_no_update; UPDATE events SET state = x'7b7d' WHERE position > 1")
+    office.app.state.site = Site(office.ledger)
+    assert "position 2 does not match its hash" in words(client.post("/verification"))

@@ -9,6 +9,7 @@ from domain.errors import RefusedError
 from domain.events.cases import Departure
 from ledger.application.correcting import FIELDS
 from ledger.web.callers import ledger_for, user_of
+from ledger.web.overview import cases_of
 from ledger.web.pages.visits import Form, OperatorsForm, Visit, Visiting, form_for, see
 
 router = APIRouter()
@@ -16,16 +17,13 @@ Number = Annotated[int, Path(ge=0, lt=2**31)]
 ApproversForm = Annotated[Form, form_for("approver")]
 _DEPARTURES: dict[str, Departure] = {"restate": "restate", "stand": "stand"}
 _SUGGESTED = 2000
+_OVERTAKEN = "It can no longer be applied"
 
 
 @router.get("/cases")
 def cases_page(visit: Visiting) -> Response:
-    cases, index = visit.ledger.cases(as_of=visit.position)[::-1], visit.asked("index")
-    chosen = [
-        case
-        for case in cases
-        if visit.asked("status") in (None, case.status) and index in (None, *(one.index for one in case.impacts))
-    ]
+    cases = cases_of(visit.ledger, visit.asked("index"), visit.position)[::-1]
+    chosen = [case for case in cases if visit.asked("status") in (None, case.status)]
     return visit.page("cases.html", paged=visit.paged(chosen), statuses=[case.status for case in cases])
 
 
@@ -43,7 +41,7 @@ def propose(form: OperatorsForm, visit: Visiting) -> Response:
         if bool(form.text("withdraw")) == bool(form.text("value")):
             raise RefusedError("Either give the right value, or tick that the fact is to be withdrawn.")
         if form.text("withdraw"):
-            case = form.ledger.withdraw(*fact, **said)
+            case = form.ledger.withdraw(*fact, action=form.text("action") or None, **said)
         else:
             case = form.ledger.correct(*fact, form.text("value"), **said)
     except RefusedError as refusal:
@@ -105,6 +103,7 @@ def _case(visit: Visit, number: int, refusal: RefusedError | None = None, form: 
         refusal,
         home=f"/cases/{number}",
         case=case,
+        overtaken=any(note.startswith(_OVERTAKEN) for note in case.notes),
         shown=shown,
         chart=[one.stored() for one in days],
         notices=visit.ledger.notices(case=number, as_of=position) if case.status == "approved" else [],

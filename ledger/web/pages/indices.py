@@ -31,7 +31,6 @@ def overview_page(visit: Visiting) -> Response:
         status=found.status,
         recent=found.recent,
         states=Counter(one.state for one in found.status.indices),
-        verification=None if visit.as_of else ledger.last_verification(),
     )
 
 

@@ -38,7 +38,13 @@ def import_files(form: OperatorsForm, visit: Visiting) -> Response:
         if form.text("profile"):
             options = options.over(ledger.profile(form.text("profile")))
         done = visit.site.long_job(
-            ledger, Ledger.import_files, *files, options=options, reason=form.text("reason") or None, dry_run=preview
+            ledger,
+            Ledger.import_files,
+            *files,
+            options=options,
+            reason=form.text("reason") or None,
+            propose_again=bool(form.text("propose_again")),
+            dry_run=preview,
         )
     except RefusedError as refusal:
         return _import(visit, typed, refusal, ticket=ticket, held=[file.name for file in files])

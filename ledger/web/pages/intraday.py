@@ -48,6 +48,7 @@ def intraday_page(visit: Visiting, index: str) -> Response:
         index,
         "intraday",
         day=day,
+        follows=not visit.as_of and not (asked and day < _last_close(visit, index, date.min)),
         warnings=replay.warnings,
         priced=priced,
         spells=[list(spell) for _, spell in groupby(levels, key=lambda one: one.status)],
@@ -57,6 +58,10 @@ def intraday_page(visit: Visiting, index: str) -> Response:
     )
 
 
+def _last_close(visit: Visit, index: str, otherwise: date) -> date:
+    return visit.site.overview([index], visit.position).status.indices[0].last_day or otherwise
+
+
 def _latest_day(visit: Visit, index: str) -> date:
     """Of the last tick of what the index holds, or else its last published day."""
     ledger, position = visit.ledger, visit.position
@@ -64,7 +69,7 @@ def _latest_day(visit: Visit, index: str) -> date:
     try:
         held = ledger.composition(index, as_of=position)
     except RefusedError:
-        return visit.site.overview([index], position).status.indices[0].last_day or a_day(definition["start"])
+        return _last_close(visit, index, a_day(definition["start"]))
     for component in held.components:
         stream = stream_of(TICKS, component.instrument)
         for entry in ledger.log(stream=stream, kind="ticks-recorded", newest_first=True, limit=1, as_of=position):

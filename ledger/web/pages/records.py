@@ -1,16 +1,17 @@
 """The log, its events and deliveries, the recorded facts, and the last verification."""
 
 import json
+from contextlib import suppress
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Response
 
-from domain.errors import RefusedError
+from domain.errors import RefusedError, StorageError
 from domain.events.base import EVENT_TYPES
 from domain.facts import INDEX, LEVELS, ONLY_FIELD, SELECTIONS, SERIES, key_text, kind_of, name_of
 from ledger.api import Ledger
 from ledger.web.deliveries import delivery_of
-from ledger.web.pages.visits import OperatorsForm, Visiting, see
+from ledger.web.pages.visits import OperatorsForm, Visit, Visiting, see
 
 router = APIRouter()
 _EVENTS_A_PAGE, _ROWS_A_PAGE, _RAW_CHARACTERS = 50, 25, 20_000
@@ -105,15 +106,19 @@ def series_page(visit: Visiting) -> Response:
 
 @router.get("/verification")
 def verification_page(visit: Visiting) -> Response:
-    status = visit.site.overview([], visit.position).status
-    return visit.page("verification.html", found=visit.ledger.last_verification(), status=status)
+    return _verification(visit)
 
 
 @router.post("/verification")
 def verify(form: OperatorsForm, visit: Visiting) -> Response:
     """Shows the result itself, since a ledger that is busy does not keep it."""
-    found = visit.site.long_job(form.ledger, Ledger.verify)
-    return visit.page("verification.html", found=found, status=visit.site.overview([], visit.position).status)
+    return _verification(visit, verification=visit.site.long_job(form.ledger, Ledger.verify))
+
+
+def _verification(visit: Visit, **context: Any) -> Response:
+    with suppress(StorageError):  # a damaged log is when this page is needed most
+        context["status"] = visit.site.overview([], visit.position).status
+    return visit.page("verification.html", **context)
 
 
 @router.get("/reference")

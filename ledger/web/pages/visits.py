@@ -57,7 +57,9 @@ class Visit:
         problem = problem_of(refusal) if refusal else None
         last = self.ledger.log(newest_first=True, limit=1, as_of=self.position) if self.as_of else []
         moment = {"position": self.position, "end": self.end, "known_at": last[0].recorded_at if last else None}
-        return render(self.request, template, problem.status if problem else 200, problem=problem, **moment, **context)
+        context |= {"problem": problem, "simulated": self.site.is_simulated(), **moment}
+        context.setdefault("verification", self.ledger.last_verification())
+        return render(self.request, template, problem.status if problem else 200, **context)
 
 
 Visiting = Annotated[Visit, Depends()]

@@ -240,7 +240,7 @@ function follow(address, chart) {
       for (const part of page.querySelectorAll("[data-live]")) document.getElementById(part.id).replaceWith(part);
       await chart.show(embedded(page));
       shownAt = wanted;
-      tell("live", "good");
+      tell("updates as ticks arrive", "info");
     } catch {
       tell("not updating", "bad");
     }
@@ -252,7 +252,7 @@ function follow(address, chart) {
     stream?.close();
     if (document.hidden) return;
     stream = new EventSource(address.replace(/after=\d+/, `after=${latest}`));
-    stream.addEventListener("open", () => tell("live", "good"));
+    stream.addEventListener("open", () => tell("updates as ticks arrive", "info"));
     stream.addEventListener("error", () => tell("not updating", "bad"));
     stream.addEventListener("position", (event) => { latest = event.lastEventId; catchUp(); });
   }
