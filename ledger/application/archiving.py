@@ -7,8 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from sqlalchemy import select
+
 from domain.arithmetic import own_arithmetic
 from domain.errors import RefusedError
+from domain.events.cases import CaseApplied
+from domain.facts import name_of
 from ledger.application.service import AsOf
 from ledger.application.verifying import Verifying, kept_checkpoint
 from ledger.application.workers import Workers
@@ -18,6 +22,7 @@ from ledger.audit.lines import Line
 from ledger.files import whole_file
 from ledger.store import tables
 from ledger.store.store import follow
+from ledger.store.view import View
 from projections.rows import all_rows
 from projections.sql import insert_rows
 
@@ -35,6 +40,7 @@ class Archiving(Verifying):
         with self._view(as_of) as view, whole_file(path) as file:
             if not view.position:
                 raise RefusedError("The log had no events then, so there is nothing to export.")
+            _must_not_split_a_case(view)
             export, walk, position = Export(view.position, view.root().hex()), LogWalk(), 1
             file.write(export.header())
             try:
@@ -101,6 +107,19 @@ class Archiving(Verifying):
                 insert_rows(connection, tables.events, [row for row, _ in page])
                 follow(connection, [recorded for _, recorded in page])
                 self._progress("Restoring", page[-1][1].position, reader.export.position)
+
+
+def _must_not_split_a_case(view: View) -> None:
+    """A case's events run from its last approval to its application. Half of them would restore to a broken ledger."""
+    at = tables.events.c
+    query = select(at.position, at.stream, at.version).where(at.type == CaseApplied.TYPE, at.position > view.position)
+    for applied, stream, version in view.connection.execute(query.order_by(at.position).limit(1)).all():
+        approval = select(at.position).where(at.stream == stream, at.version == version - 1)
+        if (approved := view.connection.execute(approval).scalar() or applied) <= view.position:
+            raise RefusedError(
+                f"At position {view.position}, case {name_of(stream)} is only half applied. "
+                f"Export --as-of {approved - 1}, before it, or --as-of {applied}."
+            )
 
 
 @contextmanager

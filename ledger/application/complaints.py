@@ -30,9 +30,15 @@ class Complaints(Service):
         if last and not first:
             raise RefusedError("The levels complained of have a last day and no first. Give both, or one day.")
         days = period_of(first, last or first) if first else (None, None)
+        received = a_past_day(received, "The complaint's receipt")
+        if days[0] and (days[0] - received).days > 1:  # a slip in the year would let the level's publisher close it
+            raise RefusedError(
+                f"A complaint that was received on {received} cannot be about the level of {days[0]}. "
+                "Check both days, or leave the level's day out for a complaint about the whole index."
+            )
         event = ComplaintReceived(
             index=index,
-            received=a_past_day(received, "The complaint's receipt"),
+            received=received,
             text=a_text(text, "complaint"),
             first_day=days[0],
             last_day=days[1],

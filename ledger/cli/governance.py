@@ -57,6 +57,7 @@ def notice(
     elif not (found := ledger.notices(case=int(reference), index=index, as_of=as_of)):
         status = next(one.status for one in ledger.cases(as_of=as_of) if one.case == int(reference))
         why = f"it is {status}" if status != "approved" else "it restated no level and changed nothing to announce"
+        why += " for that index" if index and status == "approved" else ""
         raise NotFoundError(f"Case {reference} has no notice{f' about {index}' if index else ''}: {why}.")
     text = "\n\n".join(one.text for one in found)
     if out:

@@ -59,6 +59,12 @@ def test_an_export_as_of_a_position_restores_the_ledger_of_then(db, cli):
     assert f"X,{LAST},96.00,1," in cli("levels X --db then.db --format csv").out
 
 
+def test_an_export_does_not_cut_a_case_in_half(db, cli):
+    approved, applied = (position_of(db, "case/1", version) for version in (2, 3))
+    statuses = [cli(f"export --out then.jsonl --as-of {at}").status for at in range(approved - 1, applied + 1)]
+    assert statuses == [0, 2, 2, 2, 0]  # inside: the approval, the correction and the restatement
+
+
 def test_users_text_comes_back_byte_for_byte(ledger, tmp_path):
     reason = '=1+1 <b> ,"state": \u2028 \\ é\nnext line'
     case = ledger.correct("A", LAST, "98", reason=reason)

@@ -106,3 +106,8 @@ def test_a_complaint_goes_through_the_command_line(office, cli):
     assert "called the vendor" in shown
     assert "Closed as rejected by examiner after 0 days: right" in shown
     assert cli(f"complaints --index Y --format json {db}").json == []
+
+
+def test_a_complaint_cannot_be_about_a_level_that_lay_in_the_future(office):
+    with pytest.raises(RefusedError, match="cannot be about the level of 2024-01-04"):
+        office.ledger.record_complaint("X", text="wrong", first="2024-01-04", received="2024-01-02")
