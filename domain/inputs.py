@@ -87,6 +87,10 @@ class Inputs:
         if field == "close" and self.market.is_index(instrument):
             # Never carried ahead of the other index: its next publication would then change this one's past.
             if self.market.published_through(instrument, needed) < needed:
+                if (last_day := self.market.known.index(instrument).last_day) and last_day < needed:
+                    raise StopError(
+                        f"The index {instrument} was terminated on {last_day}. Replace it, or terminate this index too."
+                    )
                 raise WaitingError(f"Waiting for the index {instrument} to be published through {needed}.")
         elif day > self.carry_through and not arrived:
             values = self.market.values(instrument, field, needed)

@@ -42,6 +42,8 @@ def _problem(model: type[BaseModel], found: ErrorDetails, place: Place) -> Probl
         text = f"unknown key.{hint}"
     elif found["type"] == "missing":
         text = "is missing."
+    elif found["type"] == "tuple_type":
+        text = "must be a list, in square brackets."
     elif found["type"] == "value_error":
         text = found["msg"].removeprefix("Value error, ") + "."
     else:

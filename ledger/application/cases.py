@@ -26,6 +26,7 @@ from ledger.store.view import View
 from projections import cases, levels
 
 CASE = "case"
+OVERTAKEN = "It can no longer be applied"
 BACK_TEST = timedelta(days=365)
 Changes = Callable[[Draft], Sequence[Change]]
 
@@ -68,7 +69,7 @@ class Cases(Service):
             if case.status != "open":
                 return report(draft, case)
             if stale := overtaken(view, case.changes):
-                return report(draft, case, notes=[f"It can no longer be applied: {'; '.join(stale[:3])}."])
+                return report(draft, case, notes=[f"{OVERTAKEN}: {'; '.join(stale[:3])}. Reject or withdraw it."])
             return report(draft, case, [one.impact for one in what_if(draft, workers, case)], _rivals(draft, case))
 
     def differences(self, number: int, *, as_of: AsOf = None) -> dict[str, list[Difference]]:

@@ -48,11 +48,13 @@ class Composing(Service):
             asked = a_day(day) if day else date.max
             through = levels.published_through(view.connection, [index], view.position).get(index, date.min)
             recent = levels.latest(view.connection, index, view.position, 1, asked)
+            if day is None and not recent:
+                raise NotFoundError(f"{index} has no level yet. `index-ledger status {index}` says what it waits for.")
             row = recent[0] if recent and (day is None or asked <= through) else published_row(view, index, asked)
             run = run_through(view, index, row.day - ONE_DAY, row.day)
             try:
                 if run.stop or not run.steps:
-                    raise run.stop or StopError(f"After a correction, {row.day} is no calculation day.")
+                    raise run.stop or StopError(f"After a correction, the rules give nothing for {row.day}.")
                 holdings = run.methodology(row.day).holdings(run.steps[-1])
             except StopError as stop:
                 raise RefusedError(f"The composition of {index} on {row.day} cannot be given. {stop}") from None
@@ -78,7 +80,7 @@ class Composing(Service):
         with self._view(as_of) as view:
             definition = view.index(index).definition
             published = levels.published_through(view.connection, [index], view.position).get(index)
-            after = published or definition.start
+            after = max(published or date.min, definition.start)
             through = min(after + timedelta(days=min(days, 3660)), view.index(index).last_day or date.max)
             run, state = state_after(view, index, after, published or date.min)
             found = [

@@ -4,7 +4,7 @@ On a draft that is thrown away, this is the impact of a case. On one that commit
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -16,6 +16,7 @@ from domain.events.levels import Happening, LevelsConfirmed, LevelsLeftStanding,
 from domain.facts import LEVELS, TICKS, kind_of, stream_of
 from domain.impact import Difference, Impact, differences
 from domain.market import Market
+from domain.policy import Policy
 from domain.times import moment
 from ledger.application.dependencies import Dependencies
 from ledger.application.replay import Order, Outcome, record_selections, replay, versions_read
@@ -110,6 +111,7 @@ class _Comparison:
         self._since = max(since, min([outcome.start, *published]))
         self._recorded = levels.happenings_of(*asked, since)
         self.moved = differences(published, _decimals(outcome.levels))
+        self._judged = self.moved
         self._happenings_moved = outcome.happenings != self._recorded
         self._selections = self._selection_differences(outcome)
         if not mandate.republication and (self._selections or levels.left_standing(*asked)):
@@ -125,11 +127,28 @@ class _Comparison:
 
     def _leave_out_earlier_cases(self, old: Outcome) -> None:
         """What was left standing before is no effect of this change."""
-        if old.levels == self._outcome.levels:
+        new = self._outcome
+        if own := {one.day: one for one in differences(_decimals(old.levels), _decimals(new.levels))}:
+            self._begin_on(min([*own, *(one.day for one in set(old.happenings) ^ set(new.happenings))]))
+            self._judged = [min(one, own[one.day], key=Difference.size) for one in self.moved if one.day in own]
+        else:
             self.moved = []
-            self._happenings_moved = old.happenings != self._outcome.happenings
+            self._happenings_moved = old.happenings != new.happenings
         known = set(self._selection_differences(old))
         self._selections = [words for words in self._selections if words not in known]
+
+    def _begin_on(self, day: date) -> None:
+        self._since, self.moved = max(self._since, day), [one for one in self.moved if one.day >= day]
+        self._recorded = [one for one in self._recorded if one.day >= day]
+        self._outcome = replace(self._outcome, happenings=[one for one in self._outcome.happenings if one.day >= day])
+
+    def _ruling(self, policy: Policy) -> tuple[bool, str]:
+        if not self._judged:
+            return False, "what still differs was left standing by earlier cases"
+        restated, ruling = policy.ruling(self._judged, self._order.through)
+        if self._judged != self.moved:
+            ruling += "; the differences include what earlier cases left standing"
+        return restated, ruling
 
     def _impact(self) -> Impact:
         order, moved = self._order, self.moved
@@ -146,7 +165,7 @@ class _Comparison:
         )
         if not moved:
             return impact
-        restated, ruling = policy.ruling(moved, order.through)
+        restated, ruling = self._ruling(policy)
         if self._mandate.republication:
             restated, ruling = True, "a fault in the program is always restated"
         elif self._mandate.departure and restated != (self._mandate.departure == "restate"):

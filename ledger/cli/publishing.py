@@ -39,14 +39,10 @@ def publish(
         total = f"{count(sum(one.published for one in fresh), 'level')} of {count(len(fresh), 'index')}"
         if not done:
             say("The ledger has no index. Add one with `index-ledger define`.")
+        elif fresh:
+            say(f"Dry run: {total} would go out." if dry_run else f"Published {total}.")
         else:
-            say(
-                "Nothing is due."
-                if not fresh
-                else f"Dry run: {total} would go out."
-                if dry_run
-                else f"Published {total}."
-            )
+            say("No level can be published." if any(one.status == "stopped" for one in done) else "Nothing is due.")
 
     console.show(done, [*columns, "message"], words=words)
     print_warnings(finding for one in done for finding in one.warnings)

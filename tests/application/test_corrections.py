@@ -258,6 +258,35 @@ def test_the_replacement_of_an_asset_that_is_not_held_is_refused(desk):
         desk.ledger.decide("X", "replacement", "2024-01-04", old="B", new="A", reason="the wrong way round")
 
 
+def with_a_standing_error(desk, policy):
+    """The corrected path is 100, 140, 91, 91, and 100, 120, 96, 96 stand."""
+    published(desk, policy=policy, week=WEEK | {"2024-01-04": 99})
+    desk.approve(correct(desk), departure="stand", reason="products have settled")
+    return desk
+
+
+def test_a_case_is_judged_by_its_own_effect_and_not_by_what_was_left_standing(desk):
+    with_a_standing_error(desk, 'restate = "material"\nmateriality = "1%"')
+    desk.approve(correct(desk, "99.1", "2024-01-04"))  # 2 × 0.1 / 99 = 0.2%
+    assert levels(desk) == [*PUBLISHED, "96.00"]
+    desk.approve(correct(desk, "108.9", "2024-01-04"))  # 91 × 1.2
+    assert (levels(desk), desk.faults()) == ([*PUBLISHED, "109.20"], [])
+
+
+def test_a_case_restates_nothing_before_its_own_first_effect(desk):
+    with_a_standing_error(desk, "window_days = 1")
+    desk.approve(desk.ledger.correct("weekdays", "2024-01-04", "closed", reason="a day of mourning"))
+    assert (levels(desk), desk.faults()) == (PUBLISHED, [])
+
+
+def test_an_index_on_a_terminated_one_stops_and_does_not_wait(desk):
+    published(desk, factor(id="Y", underlying="X"))
+    desk.approve(desk.ledger.terminate("X", "2024-01-03", reason="no product uses it"))
+    outcome = desk.publish()["Y"]
+    assert outcome.status == "stopped"
+    assert "X was terminated on 2024-01-03" in outcome.message
+
+
 def test_a_terminated_index_keeps_its_history_and_gets_no_more_levels(desk):
     desk.approve(published(desk).ledger.terminate("X", "2024-01-04", reason="no product uses it"))
     desk.deliver(closes("A", {"2024-01-04": 99, "2024-01-05": 99}))

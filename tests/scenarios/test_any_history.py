@@ -42,6 +42,7 @@ DEFINITIONS = [
     definition(CONTROL + FUNDED, "CONTROL", DAYS[4], chain='"unrounded"'),
     definition(BASKET, "BASKET", DAYS[1], chain='"unrounded"'),
     factor(id="STANDS", start=DAYS[1], tables='[corrections]\nrestate = "never"'),
+    factor(id="MIXED", start=DAYS[1], tables='[corrections]\nrestate = "material"\nwindow_days = 6'),
 ]
 ALWAYS = ["FACTOR", "BUND", "SILVER", "CONTROL", "BASKET"]
 HEADERS = {
@@ -196,7 +197,7 @@ class History(RuleBasedStateMachine):
 
     def answer(self, position):
         ledger = self.desk.ledger
-        levels = ledger.levels([*ALWAYS, "STANDS"], as_of=position)
+        levels = ledger.levels([*ALWAYS, "STANDS", "MIXED"], as_of=position)
         last = levels[position % len(levels)] if levels else None
         return (
             levels,
@@ -208,10 +209,12 @@ class History(RuleBasedStateMachine):
         assert {position: self.answer(position) for position in self.answers} == self.answers
         fresh = self.new_desk()
         fresh.define(*DEFINITIONS)
-        if facts := {key: value for key, value in self.facts.items() if value is not None}:
-            fresh.deliver(*files(facts))
-        for decision in self.decisions:
+        facts = {key: value for key, value in self.facts.items() if value is not None}
+        rates = {key: facts.pop(key) for key in list(facts) if key[0] == "rate"}
+        fresh.deliver(*files(facts))
+        for decision in self.decisions:  # while rates are awaited, so that hindsight refuses no replacement
             fresh.approve(decision(fresh.ledger))
+        fresh.deliver(*files(rates))
         for desk in (self.desk, fresh):
             desk.publish(DAYS[-1])
         assert {index: self.desk.levels(index) for index in ALWAYS} == {index: fresh.levels(index) for index in ALWAYS}
