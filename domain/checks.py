@@ -103,7 +103,7 @@ def tick_findings(instrument: str, ticks: Mapping[int, str]) -> Iterator[Finding
     yield from _finding("jump", instrument, f"ticks jump by a factor of more than {JUMP}", odd)
 
 
-_WARNED_FLAGS = (
+WARNED_FLAGS = (
     flags.CARRIED_PRICE,
     flags.CARRIED_RATE,
     flags.THRESHOLD_PASSED,
@@ -115,7 +115,7 @@ _WARNED_FLAGS = (
 def level_findings(run: Run, flagged: Mapping[date, str], after: date) -> Iterator[Finding]:
     """On levels that are about to be published."""
     index = run.index.definition.id
-    for flag in _WARNED_FLAGS:
+    for flag in WARNED_FLAGS:
         days = [day.isoformat() for day, names in flagged.items() if flag in names and day > after]
         what = f"{flag} on {count(len(days), 'day')} ({flags.MEANINGS[flag]})"
         yield from _finding(flag, index, what, [(day, day) for day in days])

@@ -3,13 +3,29 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from domain.checks import WARNED_FLAGS
+from domain.errors import RefusedError
 from domain.events.intake import WarningsRaised
 from domain.facts import name_of
+from domain.intraday.ticker import UNMOVED_LEVEL
 from ledger.application.journal import must_be_named
 from ledger.application.reading import period_of
 from ledger.application.scope import Sources
 from ledger.application.service import AsOf, DayLike, Service
 from ledger.store.view import View
+
+_ON_IMPORT = (
+    "jump",
+    "scale-slip",
+    "flat",
+    "stale",
+    "crossed-quote",
+    "closed-day",
+    "not-positive",
+    "reading",
+    "sent-again",
+)
+CHECKS = (*_ON_IMPORT, *WARNED_FLAGS, UNMOVED_LEVEL)
 
 
 @dataclass(frozen=True)
@@ -48,6 +64,8 @@ class Warnings(Service):
             found = warnings_of(view, index, Sources(view, index) if index else None)
             if instrument and all(one.subject != instrument for one in found):
                 must_be_named(view, instrument)
+            if check and check not in (checks := sorted({*CHECKS, *(one.check for one in found)})):
+                raise RefusedError(f"There is no check {check!r}. Choose from {', '.join(checks)}.")
             chosen = (one for one in found if instrument in (None, one.subject) and check in (None, one.check))
             return [one for one in chosen if one.touches(*days)]
 

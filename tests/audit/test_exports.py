@@ -129,6 +129,10 @@ def test_a_restore_that_fails_halfway_leaves_no_ledger_and_can_be_run_again(expo
 def test_no_ledger_is_overwritten_and_an_altered_log_is_not_exported(db, exported, cli):
     assert "already" in cli("restore log.jsonl").err
     assert "is a database" in cli("export --out ledger.db").err
+    assert "is part of a database" in cli("export --out ledger.db-wal").err
+    cli("checkpoint --key signing.pem")
+    assert "is a private key" in cli("export --out signing.pem").err
+    assert cli("checkpoint --key signing.pem").status == 0
     position, before = position_of(db, "series/A", 2), exported.read_bytes()
     sql(db, replacing(position, "110", "111"))
     assert f"position {position} does not match" in cli("export --out log.jsonl").err

@@ -104,6 +104,9 @@ def test_warnings_stay_on_record_and_belong_to_the_indices_that_read_the_input(o
     ]
     assert office.ledger.warnings(index="Y") == office.ledger.warnings(last="2024-01-04") == []
     assert office.ledger.warnings(instrument="A") == office.ledger.warnings(check="scale-slip") == found[:1]
+    assert office.ledger.warnings(check="flat") == []
+    with pytest.raises(RefusedError, match="no check 'jmp'"):
+        office.ledger.warnings(check="jmp")
     assert "99 → 990" in cli(f"warnings --db {office.ledger.name}").out
 
 
