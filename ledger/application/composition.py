@@ -68,7 +68,7 @@ class Composing(Service):
         """The recorded selections with their whole rankings: all, or that of one day."""
         with self._view(as_of) as view:
             view.index(index)
-            found = recorded_selections(view, index)
+            found = sorted(recorded_selections(view, index), key=lambda one: one.event.day)
             chosen = [one.event for one in found if day is None or one.event.day == a_day(day)]
             if day and not chosen:
                 days = some([str(one.event.day) for one in reversed(found)])

@@ -64,7 +64,8 @@ class Correcting(Cases):
         """
 
         def changes(draft: Draft) -> list[Change]:
-            stream, name = _address(draft, instrument, when, field)
+            named = "action" in value if isinstance(value, Mapping) else "action=" in str(value)
+            stream, name = _address(draft, instrument, when, field or ("action" if named else None))
             kind = kind_of(stream)
             terms = _terms(value) if kind in RECORDS else {}
             key = _key(draft, stream, when, terms.get("action"))

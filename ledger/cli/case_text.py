@@ -1,5 +1,6 @@
 """A case in words."""
 
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from domain.words import count
@@ -84,8 +85,12 @@ def _print_impacts(impacts: list["Impact"], applied: bool) -> None:
                 paragraph(f"{impact.index}, {lead}: {line}", "  ", "")
             if lines[3:]:
                 say(f"{impact.index}, {lead}: {len(lines) - 3:,} more")
-        for line in impact.selections[:_SHOWN]:
-            paragraph(f"{impact.index}, would differ from the recorded selection of {line}", "  ", "")
+        for _, group in groupby(impact.selections, key=lambda line: line.partition(":")[0]):
+            first, *rest = group
+            more = f"; and {count(len(rest), 'other difference')}" if rest else ""
+            paragraph(f"{impact.index}, would differ from the recorded selection of {first}{more}", "  ", "")
+        if impact.selections:
+            say("A recorded selection stands until a committee decides. --format json lists every difference.")
         if impact.stop:
             paragraph(f"{impact.index}: {impact.stop}", "  ", "")
 

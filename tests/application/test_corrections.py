@@ -258,6 +258,11 @@ def test_the_replacement_of_an_asset_that_is_not_held_is_refused(desk):
         desk.ledger.decide("X", "replacement", "2024-01-04", old="B", new="A", reason="the wrong way round")
 
 
+def test_terms_that_name_an_action_need_no_field(desk):  # the close before becomes 99: the day is flat
+    desk.approve(correct(published(desk), "action=dividend amount=11", "2024-01-03"))
+    assert levels(desk) == ["100.00", "120.00", "120.00"]
+
+
 def with_a_standing_error(desk, policy):
     """The corrected path is 100, 140, 91, 91, and 100, 120, 96, 96 stand."""
     published(desk, policy=policy, week=WEEK | {"2024-01-04": 99})

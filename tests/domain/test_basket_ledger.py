@@ -3,7 +3,7 @@
 import pytest
 
 from ledger import RefusedError
-from tests.support import closes, definition
+from tests.support import closes, definition, run_command
 
 RULES = """
     methodology = "basket"
@@ -58,6 +58,13 @@ def test_a_late_dealing_opens_a_case_and_the_selection_stands_until_a_committee_
     assert last_level(selected) == "150.00"
     selected.approve(selected.ledger.decide("X", "selection", "2024-04-02", members=["A", "D"], reason="late filing"))
     assert last_level(selected) == "200.00"
+
+
+def test_a_case_sums_up_the_differences_of_each_selection_in_one_line(selected):
+    selected.deliver(DEALINGS + "3,2024-03-01,D,buy,90000,shares")
+    words = " ".join(run_command(["cases", 1, "--db", selected.ledger.name]).out.split())
+    assert words.count("recorded selection of 2024-04-02") == 1
+    assert "and 2 other differences" in words  # C's and D's outcomes, and the first rank
 
 
 def test_the_largest_named_after_the_selection_count_at_the_adjustment(selected):
