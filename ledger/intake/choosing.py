@@ -9,13 +9,14 @@ from ledger.intake.findings import UnreadableError, quoted, some
 from ledger.intake.headers import Column
 from ledger.intake.instruments import Instruments
 from ledger.intake.numerals import CURRENCIES, is_blank
-from ledger.intake.roles import naming_column, split_compound_titles, spot_tickers
+from ledger.intake.roles import check_dates, naming_column, split_compound_titles, spot_tickers
 from ledger.intake.tables import Block, Table
-from ledger.intake.vocabulary import folded, role_of
+from ledger.intake.vocabulary import MAGNITUDE, folded, role_of
 
 _MAIN = ("close", "price", "rate", "value")
 _FURTHER = ("bid", "ask", "volume", "market_cap")
 _SERIES_KEY = re.compile(r"\(([\w-]+(?:\.[\w-]+){2,})\)$")
+_LARGE_UNIT = re.compile(rf"\W*(in )?([a-z]{{3}} )?{MAGNITUDE.pattern}\W*( [a-z]{{3}})?\W*")
 _ROUNDED = re.compile(r"[0-9] ?([KMB]|Mio\.?|Mrd\.?|Tsd\.?)$")
 
 
@@ -48,6 +49,7 @@ class Choice:
         self._wanted: str | None = None
         self.takes = self._named(self._narrowed(self._chosen()))
         self._sole = self._sole_name() if self.naming else None
+        check_dates(table, [take.column for take in self.takes])
         self._report_left_out()
 
     def rows(self) -> Iterator[tuple[Block, Sequence[str | None] | None]]:
@@ -64,6 +66,12 @@ class Choice:
                 yield block, [self._sole] * len(block.lines)
             elif block.lines:
                 yield block, self._instruments.take_all(block.lines, block.cells[self.naming.position])
+
+    def sampled_names(self) -> list[str]:
+        """The instruments of a long table's first rows."""
+        if self._sole or self._wanted or self.naming is None:
+            return [self._sole or self._wanted or ""]
+        return [self._instruments.resolved_or_as_written(cell) for cell in set(self.naming.values)]
 
     def _chosen(self) -> list[Take]:
         wanted = self._settings.column
@@ -112,8 +120,7 @@ class Choice:
         takes = [Take(column, column.role or "") for roles in groups for column in self.table.best(*roles)]
         if "close" in self.table.roles and not self.table.has_own_layout and self._settings.field != "rate":
             takes = [take for take in takes if take.role != "rate"]  # beside a close, it is a yield or an exchange rate
-        # 69.17M is not the volume but a rounding of it.
-        takes = [t for t in takes if t.role in _MAIN or not any(map(_ROUNDED.search, t.column.values))]
+        takes = [take for take in takes if take.role in _MAIN or not _is_rounded(take.column)]
         has_prices = any(take.role not in ("volume", "market_cap") for take in takes)
         unknown = [column for column in self._candidates() if column.role is None and column.has_numbers]
         if not has_prices and (self.table.roles & {"range", "adjusted"} or unknown):
@@ -240,12 +247,19 @@ class Choice:
         if left:
             self.table.findings.reading["columns left out"] = some(dict.fromkeys(_key_in(c.caption) for c in left))
         unknown = [column.title for column in left if column.role is None and column.has_numbers and any(column.labels)]
-        if unknown and not (self._settings.column or self._settings.instrument):
+        has_main = any(take.role in _MAIN for take in self.takes) or self._settings.field
+        if unknown and not (self._settings.column or (self._settings.instrument and has_main)):
             self.table.findings.warn(f"left out, since the title names no field: {some(unknown)}. --column takes one.")
 
 
 def rows_of(block: Block, positions: list[int]) -> Block:
     return Block([block.lines[at] for at in positions], [[cells[at] for at in positions] for cells in block.cells])
+
+
+def _is_rounded(column: Column) -> bool:
+    """69.17M, or 69 under a label such as `millions`, is not the volume but a rounding of it. M alone is a ticker."""
+    units = (label.lower() for label in column.labels[1:] if not re.fullmatch("[A-Z0-9]{1,4}", label))
+    return any(map(_ROUNDED.search, column.values)) or any(map(_LARGE_UNIT.fullmatch, units))
 
 
 def _is_unit(label: str) -> bool:

@@ -2,15 +2,16 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from domain.times import EPOCH
 from ledger.intake.findings import quoted
+from ledger.intake.numerals import unguarded
 from ledger.intake.vocabulary import MONTHS, WEEKDAYS, folded
 
 DMY, MDY, YMD = "dmy", "mdy", "ymd"
@@ -24,7 +25,7 @@ _CLOCK = re.compile(
     rf" ?(z|utc|gmt|{_OFFSET})?$",
     re.ASCII,
 )
-_PACKED = re.compile(rf"(\d{{8}})[t ](\d\d)(\d\d)(\d\d)[.,]?(\d{{1,9}})?()(z|{_OFFSET})?", re.ASCII)
+_PACKED = re.compile(rf"(\d{{8}})[t ](\d\d)(\d\d)(\d\d)[., ]?(\d{{1,9}})?()(z|{_OFFSET})?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-./ ]) ?(\d\d?) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _COUNT = re.compile(r"(\d{5}(?:[.,]\d+)?)|(\d{9,10}(?:\.\d{1,9})?|\d{12,13}|\d{16}|\d{19})", re.ASCII)
 _WEEKDAY = re.compile(r"([a-z]+)[.,]* ")
@@ -40,13 +41,15 @@ class Spelling(NamedTuple):
     usual: str | None = None
     """The order that is taken where all values allow it."""
     clock: tuple[str, ...] | None = None
+    may_be_turned: bool = False
+    """24-Mar-14 is day first unless the user says otherwise."""
 
 
 @lru_cache(maxsize=4096)
 def spelling_of(cell: str) -> Spelling | None:
     if not 5 < len(cell) < 70:
         return None
-    text = " ".join(unicodedata.normalize("NFKC", cell).lower().split()).replace("−", "-").replace("–", "-")
+    text = " ".join(unicodedata.normalize("NFKC", unguarded(cell)).lower().split()).replace("−", "-").replace("–", "-")
     text = text.lstrip("\ufeff")
     clock = None
     if match := _PACKED.fullmatch(text):
@@ -79,7 +82,8 @@ def _with_month_name(text: str, clock: tuple[str, ...] | None) -> Spelling | Non
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
     if len(day) > 2 or len(year) not in (2, 4):
         return None
-    return Spelling((year, str(months[0]), day), (YMD,), clock=clock)
+    may_be_turned = len(day) == len(year) and words[1].isalpha()
+    return Spelling((year, str(months[0]), day), (YMD,), clock=clock, may_be_turned=may_be_turned)
 
 
 def is_date(cell: str) -> bool:
@@ -94,20 +98,47 @@ def is_count(cell: str) -> bool:
 
 def orders_left(cells: Iterable[str]) -> list[str]:
     """The orders that fit most of the cells. One order settles the column; none means that no cell needs one."""
-    fits: Counter[str] = Counter()
-    usual = set()
-    differ = False
-    for cell in cells:
-        if (spelling := spelling_of(cell)) and len(spelling.orders) > 1:
-            days = {order: day for order in spelling.orders if (day := _day(spelling.parts, order))}
-            fits.update(days.keys())
-            usual.add(spelling.usual)
-            differ |= len(set(days.values())) > 1
-    most = max(fits.values(), default=0)
-    best = [order for order in ORDER_WORDS if fits[order] == most > 0]
-    if usual == {DMY} and DMY in best:
+    spellings = [one for one in map(spelling_of, cells) if one and len(one.orders) > 1]
+    days = {
+        order: [_day(one.parts, order) if order in one.orders else None for one in spellings] for order in ORDER_WORDS
+    }
+    fits = {order: sum(map(bool, found)) for order, found in days.items()}
+    best = [order for order in ORDER_WORDS if fits[order] == max(fits.values()) > 0]
+    # Nearly any slip, such as 31.04.24, is a date if the year comes first. That must not turn a whole column.
+    if best == [YMD] and 2 * sum(1 <= int(one.parts[0]) <= 31 for one in spellings) >= len(spellings):
+        best = [DMY, YMD]
+    if best == [DMY, YMD] and len(daily := [order for order in best if _are_daily(days[order])]) == 1:
+        return daily
+    if {one.usual for one in spellings} == {DMY} and DMY in best:
         return [DMY]
-    return best if differ else best[:1]
+    return best if any(days[order] != days[best[0]] for order in best) else best[:1]
+
+
+def _are_daily(found: list[date | None]) -> bool:
+    """A month of days in a row. Read the wrong way round, they are strewn over decades."""
+    days = {day for day in found if day}
+    return len(days) >= 20 and (max(days) - min(days)).days < 2 * len(days) and len({day.month for day in days}) > 1
+
+
+def half_converted(cells: Iterable[str], order: str) -> bool:
+    """Whether a spreadsheet took 03/11 for the 3rd of November, and left 03/13 beside it as text."""
+    written, swapped = [], []
+    for spelling in filter(None, map(spelling_of, cells)):
+        is_text = len(spelling.orders) > 1
+        if day := _day(spelling.parts, order if is_text else YMD):
+            if is_text != (day.day > 12):
+                return False
+            written.append(day)
+            swapped.append(day if is_text else date(day.year, day.day, day.month))
+    as_written, as_swapped = (sum(abs((b - a).days) for a, b in pairwise(days)) for days in (written, swapped))
+    return as_swapped < as_written
+
+
+def with_marks(cell: str, order: str) -> str:
+    """31012024 as 31/01/2024, for a date without marks whose order was given."""
+    text = cell.strip()
+    is_packed = order != YMD and re.fullmatch("[0-9]{8}", text) and not is_date(text)
+    return f"{text[:2]}/{text[2:4]}/{text[4:]}" if is_packed else cell
 
 
 def order_of(date_format: str) -> str:
@@ -131,7 +162,8 @@ def read_moment(cell: str, order: str | None) -> tuple[date, time | None]:
         period = re.fullmatch(r"\d{4}(-?[QMSW]?\d\d?)?|[^\W\d]+[- ]\d+|\d\d?[./]\d{4}", cell.strip()[:20])
         raise ValueError(f"{quoted(cell)} {'names no day' if period else 'is not a date'}; write it as 2024-01-31")
     fixed = len(spelling.orders) == 1
-    day = _day(spelling.parts, spelling.orders[0] if fixed or not order else order)
+    parts = spelling.parts[::-1] if spelling.may_be_turned and order == YMD else spelling.parts
+    day = _day(parts, spelling.orders[0] if fixed or not order else order)
     if day is None:
         if order and not fixed and any(_day(spelling.parts, other) for other in spelling.orders):
             raise ValueError(f"{quoted(cell)} is not a date in this file, which writes the {ORDER_WORDS[order]}")

@@ -15,6 +15,7 @@ from ledger.intake.vocabulary import role_of
 SPACES = " "
 _NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", SPACES: "spaces"}
 _BY_NAME = {name: sign for sign, name in _NAMES.items()} | {"\\t": "\t", "space": SPACES, "pipe": "|"}
+_SPACED_TITLE = re.compile(r"[^\W\d] [^\W\d].*  |  Adj Close$")
 _LINE_END = re.compile(r"\r\n?|\n")
 
 
@@ -96,7 +97,9 @@ def _batches(lines: Iterable[str], separator: str) -> Iterator[Batch]:
 
 
 def _split_at_spaces(line: str) -> Row:
-    return re.split(r"\s{2,}|\t", line.strip()) if re.search(r"[^\W\d] [^\W\d].*  ", line) else line.split()
+    if line.lstrip().startswith('"'):  # as R writes
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    return re.split(r"\s{2,}|\t", line.strip()) if _SPACED_TITLE.search(line.strip()) else line.split()
 
 
 def _check_quotes(lines: list[int], rows: list[Row], separator: str) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 
@@ -20,6 +20,8 @@ _ISO_TIME = r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2}(
 _ISO_TIMES = re.compile(rf"(?:{_ISO_TIME}(?:Z|[-+][0-9]{{2}}:?[0-5][0-9])\n)*+")
 _LOCAL_TIMES = re.compile(rf"(?:{_ISO_TIME}\n)*+")
 _CLOCK = re.compile(r"[0-9]{1,2}:[0-9]{2}")
+_PACKED_CLOCK = re.compile(r"[0-2]?[0-9][0-5][0-9][0-5][0-9]")
+_ZONE_IN_TITLE = re.compile(r"(?i)\b(?:utc|gmt)\b(?: ?[-+](?:0?[0-9]|1[0-4])(?::?[0-5][0-9])?\b|(?! ?[-+]))")
 _MICROSECOND = timedelta(microseconds=1)
 _NO_NUMBERS = {"date", "time", "instrument", "id", "name", "reason", "register", "notified"}
 
@@ -48,12 +50,19 @@ class Marks:
                 counter.update(() if counter else _votes(set(block.cells[position])))
         return votes
 
-    def settle(self, column: Column, line: int, cell: str) -> str:
+    def settle(self, column: Column, line: int, cell: str, *, is_rate: bool) -> str:
         """The mark for a column in which `cell` reads both ways."""
         if own := self._by_column.get(column.position):
             return own.most_common(1)[0][0]
-        others = {mark for votes in self._by_column.values() for mark in votes}
-        if len(others) == 1:
+        written, unwritten = (COMMA, POINT) if COMMA in cell else (POINT, COMMA)
+        cells = (one for block in self.table.blocks() for one in block.cells[column.position])
+        if is_rate and not any(unwritten in one and numerals.is_number(one) for one in cells):
+            return written  # no rate is 3,907 percent
+        voters = [other for other in self.table.columns if self._by_column.get(other.position)]
+        others = {mark for other in voters for mark in self._by_column[other.position]}
+        # A version 1.0 or an hour 17.30 must not make a price a thousand times larger.
+        has_witness = column.role is None or any(other.role not in (None, "remark") for other in voters)
+        if others == {written} or (others == {unwritten} and has_witness):
             return others.pop()
         if self.points_expected and not others and COMMA not in cell:
             return POINT
@@ -68,8 +77,9 @@ class Marks:
 class Numbers:
     """Reads one column of numbers as plain text. None stands for no value, and for a cell with a problem."""
 
-    def __init__(self, marks: Marks, column: Column, scale: Decimal | None = None) -> None:
+    def __init__(self, marks: Marks, column: Column, scale: Decimal | None = None, *, is_rate: bool = False) -> None:
         self.column = column
+        self._is_rate = is_rate and scale is None
         self.units: dict[str, int] = {}
         """The units met beside the numbers, each with its first line."""
         self._marks = marks
@@ -96,12 +106,12 @@ class Numbers:
             return [number and format(EXACT.multiply(Decimal(number), scale), "f") for number in numbers]
         return numbers
 
-    def check_units(self, *, is_rate: bool) -> None:
+    def check_units(self, *, is_rate: bool, may_be_percent: bool = False) -> None:
         for at, (unit, line) in enumerate(self.units.items()):
             title = quoted(self.column.title)
             if at:
                 self._findings.problem(line, f"{title} changes from {next(iter(self.units))} to {unit}.")
-            elif (unit == "%") != is_rate:
+            elif (unit == "%") != is_rate and not (unit == "%" and may_be_percent):
                 remedy = "is in percent, and is not read as a rate" if unit == "%" else f"is in {unit}, unlike a rate"
                 self._findings.problem(line, f"{title} {remedy}. Check --column and --field.")
 
@@ -111,7 +121,7 @@ class Numbers:
             return
         for line, cell in zip(lines, cells, strict=True):
             if numerals.reads_both_ways(cell):
-                self._mark = self._marks.settle(self.column, line, cell)
+                self._mark = self._marks.settle(self.column, line, cell, is_rate=self._is_rate)
                 return
 
     def _note_mark(self, mark: str) -> None:
@@ -145,13 +155,17 @@ class Dates:
         self._table = table
         self._column = column
         self._findings = table.findings
-        self._order = table.settings.order
-        self._zone = table.settings.zone or (UTC if re.search(r"(?i)\b(utc|gmt)\b(?! ?[-+])", column.title) else None)
+        self._order: str | None = None
+        titled = _ZONE_IN_TITLE.search(column.title)
+        self._zone = table.settings.zone or (dates.zone_of(titled[0]) if titled else None)
         self._days: dict[str, str] = {}
         # One stray number among real dates is a slip, not a day number.
         self._are_counts = not any(map(dates.is_date, column.sample))
         clocks = [other for other in table.columns if other.role == "time" and other is not column]
         self._clock = next((other for other in clocks if any(map(_CLOCK.match, other.values))), None)
+        packed = [other for other in clocks if other.values and all(map(_PACKED_CLOCK.fullmatch, other.values))]
+        self._is_packed = self._clock is None and bool(packed)
+        self._clock = packed[0] if self._is_packed else self._clock
 
     def sample(self) -> list[tuple[str, ...]]:
         """The date, hour, minute and so on of the first rows that have a time of day."""
@@ -161,6 +175,10 @@ class Dates:
             return [(str(day), *f"{clock:%H %M %S %f}".split()) for day, clock in moments if clock]
         spellings = [spelling for cell in cells if (spelling := dates.spelling_of(cell))]
         return [("-".join(one.parts), *one.clock[:4]) for one in spellings if one.clock]
+
+    @cached_property
+    def _has_times(self) -> bool:
+        return bool(self.sample())
 
     def days(self, lines: Sequence[int], cells: Sequence[str], *, optional: bool = False) -> Sequence[str | None]:
         """ISO dates. Each spelling is read once, and equal dates share one string."""
@@ -183,8 +201,9 @@ class Dates:
             pass  # the slow way finds the line
         return [self._instant(line, cell) for line, cell in zip(block.lines, cells, strict=True)]
 
-    @staticmethod
-    def _joined(days: Sequence[str], clocks: Sequence[str] | None) -> Sequence[str]:
+    def _joined(self, days: Sequence[str], clocks: Sequence[str] | None) -> Sequence[str]:
+        if clocks and self._is_packed:
+            clocks = [f"{clock[:-4]}:{clock[-4:-2]}:{clock[-2:]}" for clock in clocks]
         return days if clocks is None else [f"{day} {clock}" for day, clock in zip(days, clocks, strict=True)]
 
     def _iso_instants(self, cells: Sequence[str]) -> list[int] | None:
@@ -209,6 +228,8 @@ class Dates:
     def _instant(self, line: int, cell: str) -> int | None:
         try:
             day, clock = self._moment(line, cell)
+            if clock is None and self._table.grid.unit == "row" and self._has_times:
+                clock = time()  # a workbook gives midnight as a date
             if clock and not clock.tzinfo:
                 if self._zone is None:
                     raise UnreadableError(
@@ -240,13 +261,25 @@ class Dates:
             is_serial = len(re.split("[.,]", cell.strip())[0]) == 5
             self._findings.reading["dates"] = "spreadsheet day numbers, 1900 system" if is_serial else "Unix times"
             return dates.read_count(cell)
+        if given := self._table.settings.order:
+            cell = dates.with_marks(cell, given)
         spelling = dates.spelling_of(cell)
         if spelling and len(spelling.orders) > 1:
-            self._order = self._order or self._settled_order(line, cell)
+            self._order = self._order or self._checked(given or self._settled_order(line, cell), line, cell)
             self._findings.reading["dates"] = dates.ORDER_WORDS[self._order]
         else:
             self._findings.reading.setdefault("dates", f"as in {quoted(cell)}")
+            return dates.read_moment(cell, given)
         return dates.read_moment(cell, self._order)
+
+    def _checked(self, order: str, line: int, cell: str) -> str:
+        if dates.half_converted(self._column.sample, order):
+            raise UnreadableError(
+                f"{quoted(cell)} stands among dates that a spreadsheet seems to have converted, with day and month "
+                "swapped. Import the file as it was downloaded, or write all its dates in one way.",
+                line,
+            )
+        return order
 
     def _settled_order(self, line: int, cell: str) -> str:
         # Other columns of dates count too: a listing's few last days are written like its first days.

@@ -4,20 +4,22 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import pairwise
 
 from ledger.intake import limits
 from ledger.intake.dates import is_count, is_date
 from ledger.intake.findings import UnreadableError
-from ledger.intake.grids import Grid, Row, batched
+from ledger.intake.grids import Row
 from ledger.intake.numerals import is_blank, is_number
 from ledger.intake.vocabulary import METADATA, Meaning, folded, meaning_of, role_of
 
 Head = list[tuple[int, Row]]
 
-_WHEN = {"date", "time"}
+WHEN = {"date", "time"}
 _LISTING = {"name", "country", "market", "listed", "delisted"}
-_BEGINS_LIKE_A_DATE = re.compile(r"\W*(\d+\w?[-./]\w+[-./]|\d{4}[-./]?[QM]?\d|\d+$)")
+_BEGINS_LIKE_A_DATE = re.compile(
+    r"\W*(\d+\w?[-./]\w+[-./]|\d{4}[-./]?[QM]?\d|\d+$|(\d\d?\.? \w+\.?|\w+\.? \d\d?,) \d{4}$)"
+)
 
 
 @dataclass(eq=False)
@@ -62,6 +64,11 @@ class Header:
     """The column whose date makes a row a row of data. Listings have none."""
     least_width: int
     """A row may end early only where the columns after it are often empty."""
+    blocks: list[int]
+    """Further columns of dates, each of which dates the values to its right."""
+
+    def dates_of(self, column: Column) -> Column:
+        return self.columns[max((at for at in self.blocks if at < column.position), default=self.anchor or 0)]
 
     @property
     def last_line(self) -> int:
@@ -71,40 +78,6 @@ class Header:
 def resembles_date(cell: str) -> bool:
     """True of a mistyped date as well, whose row must be refused and not passed over."""
     return is_date(cell) or is_count(cell) or bool(_BEGINS_LIKE_A_DATE.match(cell))
-
-
-def upright(grid: Grid, head: Head) -> Grid:
-    """The grid itself, or the grid turned if its dates run across."""
-    dated = [at for at, (_, row) in enumerate(head) if any(map(is_date, row[:40]))]
-    for at in dated[:20]:
-        line, row = head[at]
-        across = [position for position, cell in enumerate(row) if is_date(cell)]
-        if not across or across[0] == 0 or any(is_number(cell) and not is_date(cell) for cell in row):
-            continue
-        series = [later for _, later in head[at + 1 :] if any(is_number(_cell(later, p)) for p in across[:40])]
-        if not series or any(map(_has_date, series)):
-            continue
-        is_last = not any(_has_date(later) for _, later in head[at + 1 :])
-        if len(across) > 1 or (is_last and (not row[0] or role_of(row[0]) in ("instrument", "name", *_WHEN))):
-            return _turned(grid, line, across[0])
-    return grid
-
-
-def _has_date(row: Row) -> bool:
-    """Among numbers, only the first cell is taken for a date such as 20240131."""
-    return is_date(row[0]) or any(is_date(cell) and not is_number(cell) for cell in row[:40])
-
-
-def _turned(grid: Grid, date_line: int, first_date: int) -> Grid:
-    rows = [row for line, row in grid.rows() if line >= date_line and any(map(str.strip, row[first_date:]))]
-    if len(rows) * max(map(len, rows)) > limits.SHEET_CELLS:
-        raise UnreadableError(f"the table spans more than the limit of {limits.SHEET_CELLS:,} cells.")
-    turned = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
-    for labels in turned[:first_date]:
-        labels[0] = ""
-    turned[0][0] = "date"
-    reading = grid.reading | {"table": "dates run across"}
-    return Grid(lambda: batched(enumerate(turned, 1)), reading, "column", has_percent_cells=grid.has_percent_cells)
 
 
 def header_of(head: Head, given: list[str] | None) -> Header:
@@ -142,23 +115,17 @@ def _titled_row(head: Head) -> int | None:
                 break
             continue
         roles = {role for cell in row if (role := role_of(cell))}
-        if len(row) > 1 and (roles & _WHEN or ("instrument" in roles and roles & _LISTING)):
+        if len(row) > 1 and (roles & WHEN or ("instrument" in roles and roles & _LISTING)):
             anchor = _anchor(row, head[at + 1 :])
-            below = [_cell(later, anchor) for _, later in head[at + 1 :]] if anchor is not None else []
+            below = [cell_at(later, anchor) for _, later in head[at + 1 :]] if anchor is not None else []
             scores[at] = len(roles) + 100 * any(map(resembles_date, below))
     return max(scores, key=lambda at: (scores[at], _filled(head[at][1])), default=None)
 
 
 def _anchor(titles: Row, below: Head) -> int | None:
     meanings = [(meaning_of(title), at) for at, title in enumerate(titles)]
-    ranked = sorted((meaning.rank, at) for meaning, at in meanings if meaning and meaning.role in _WHEN)
-    dated = [at for _, at in ranked if any(is_date(_cell(row, at)) or is_count(_cell(row, at)) for _, row in below)]
-    if len(dated) > 1 and folded(titles[dated[0]]) == folded(titles[dated[1]]):
-        pairs = [(_cell(row, dated[0]), _cell(row, at)) for _, row in below for at in dated[1:]]
-        if any(one != other for one, other in pairs) or len(below) >= limits.HEAD_ROWS - 50:
-            raise UnreadableError(
-                "several columns hold dates. Take one series at a time, as in --columns=-,-,date,close."
-            )
+    ranked = sorted((meaning.rank, at) for meaning, at in meanings if meaning and meaning.role in WHEN)
+    dated = [at for _, at in ranked if any(is_date(cell_at(row, at)) or is_count(cell_at(row, at)) for _, row in below)]
     return dated[0] if dated else ranked[0][1] if ranked else None
 
 
@@ -174,7 +141,7 @@ def _titled_header(head: Head, titled: int) -> Header:
 
 
 def _continues_header(row: Row, anchor: int) -> bool:
-    label = _cell(row, anchor)
+    label = cell_at(row, anchor)
     if resembles_date(label):
         return False
     if role_of(label) or folded(label) in METADATA or label.endswith(":") or row[0].startswith("#"):
@@ -185,15 +152,18 @@ def _continues_header(row: Row, anchor: int) -> bool:
 
 def _first_data_row(head: Head, anchor: int) -> int:
     for at, (_, row) in enumerate(head):
-        if len(row) > 1 and resembles_date(_cell(row, anchor)) and not row[0].endswith(":"):
-            following = _cell(head[at + 1][1], anchor) if at + 1 < len(head) else None
+        if len(row) > 1 and resembles_date(cell_at(row, anchor)) and not row[0].endswith(":"):
+            following = cell_at(head[at + 1][1], anchor) if at + 1 < len(head) else None
             if following is None or resembles_date(following) or any(map(is_number, row)):
                 return at
     raise UnreadableError(f"column {anchor + 1} holds no dates. Check --columns and --separator.")
 
 
 def _header(rows: Head, head: Head, start: int, anchor: int | None) -> Header:
-    data = [row for _, row in head[start:] if anchor is None or resembles_date(_cell(row, anchor))]
+    data = [row for _, row in head[start:] if anchor is None or resembles_date(cell_at(row, anchor))]
+    blocks = [] if anchor is None else _blocks(rows, data, anchor)
+    if blocks:
+        rows = [(line, _over_values(row, [anchor or 0, *blocks])) for line, row in rows]
     width = max((_extent(row) for _, row in rows), default=0)
     usual = next((length for length, _ in Counter(map(len, data)).most_common(1)), 0)
     # Notes above may be wider than the table. Without a header, the rows of data say how wide it is.
@@ -202,25 +172,63 @@ def _header(rows: Head, head: Head, start: int, anchor: int | None) -> Header:
     naming = [row for at, (_, row) in enumerate(rows) if at == 0 or not _is_remark(row, anchor)]
     columns = []
     for position in range(width):
-        titles = [title for row in naming if (title := _cell(row, position))]
+        titles = [title for row in naming if (title := cell_at(row, position))]
         meaning = meaning_of(titles[0]) if titles else None
         if meaning is None and position != anchor:
             meaning = _meaning_in_another_row(naming[1:], position)
-        if position == anchor and not (meaning and meaning.role in _WHEN):
+        if position in (anchor, *blocks) and not (meaning and meaning.role in WHEN):
             meaning = meaning_of("date")
-        labels = [_cell(row, position) for _, row in rows]
-        columns.append(Column(position, labels, [_cell(row, position) for row in data], meaning))
+        labels = [cell_at(row, position) for _, row in rows]
+        columns.append(Column(position, labels, [cell_at(row, position) for row in data], meaning))
     # Where each column is a series of its own, publishers drop the empty cells at the end of a row.
     is_wide = bool(rows) and width > 3 and sum(column.role is None for column in columns) >= width - 2
     least = 1 if is_wide and not any(column.role == "instrument" for column in columns) else width
     while least > 2 and _is_often_empty(data, least - 1):
         least -= 1
-    return Header(rows, head[:start], columns, anchor, least)
+    return Header(rows, head[:start], columns, anchor, blocks[0] - 1 if blocks else least, blocks)
+
+
+def _blocks(rows: Head, data: list[Row], anchor: int) -> list[int]:
+    """Where series stand side by side, as a terminal's add-in leaves them: the columns of dates after the first."""
+    titles = rows[0][1] if rows else []
+
+    def kind(at: int) -> str:
+        """`Date`, `Date.1` and `Date SPX` are of one kind."""
+        title, beside = cell_at(titles, at), cell_at(titles, at + 1)
+        if not role_of(title):
+            title = title.replace(beside, "") if beside else ""  # or else it is the series' name
+        return re.sub("[0-9]", "", folded(title))
+
+    def is_dated(at: int) -> bool:
+        cells = [cell for row in data if (cell := cell_at(row, at))]
+        if role_of(cell_at(titles, anchor)) in WHEN:
+            return any(is_date(cell) or is_count(cell) for cell in cells)
+        return any(is_date(cell) and not is_number(cell) for cell in cells)
+
+    after = range(anchor + 1, max(map(len, data), default=0))
+    alike = [at for at in after if cell_at(titles, at) != "-" and kind(at) == kind(anchor) and is_dated(at)]
+    is_long = "instrument" in map(role_of, titles)
+    if not is_long and all(one + 1 < other for one, other in pairwise([anchor, *alike, after.stop])):
+        return alike
+    twins = [at for at in alike if kind(at)]
+    is_whole = len(data) < limits.HEAD_ROWS - 50
+    if any(not is_whole or cell_at(row, at) != cell_at(row, anchor) for at in twins for row in data):
+        raise UnreadableError("several columns hold dates. Name the columns to take, as in --columns=-,date,close.")
+    return []
+
+
+def _over_values(row: Row, dated: list[int]) -> Row:
+    """A series' name may stand over its dates."""
+    cells = [*row, *[""] * (dated[-1] + 2 - len(row))]
+    for at in dated:
+        if not cells[at + 1] and not role_of(cells[at]):
+            cells[at : at + 2] = "", cells[at]
+    return cells
 
 
 def _is_remark(row: Row, anchor: int | None) -> bool:
     """A row such as `Unit: percent`, whose first cell says that it holds no titles."""
-    label = _cell(row, anchor or 0)
+    label = cell_at(row, anchor or 0)
     return bool(label) and (role_of(label) == "instrument" or not any(map(role_of, row[1:40])) or _filled(row) == 2)
 
 
@@ -228,7 +236,7 @@ def _meaning_in_another_row(rows: list[Row], position: int) -> Meaning | None:
     """For a header that has tickers in its row of titles, and Close and Volume in the next."""
     for row in rows:
         if any(role_of(cell) in ("close", "price") for cell in row[1:40]):
-            return meaning_of(_cell(row, position))
+            return meaning_of(cell_at(row, position))
     return None
 
 
@@ -237,7 +245,7 @@ def _is_often_empty(data: list[Row], position: int) -> bool:
     return (not all(cells) or not any(map(is_number, cells))) if cells else len(data) > 1
 
 
-def _cell(row: Row, position: int) -> str:
+def cell_at(row: Row, position: int) -> str:
     return row[position] if position < len(row) else ""
 
 

@@ -8,6 +8,7 @@ from domain.facts import NAME
 from ledger.intake.contracts import COMMON_ROOTS, code_in, may_be_a_share
 from ledger.intake.findings import Findings, quoted, some
 from ledger.intake.grids import trimmed
+from ledger.intake.numerals import unguarded
 from ledger.intake.options import KnownSeries
 
 RATE_NAME = re.compile(
@@ -32,7 +33,7 @@ class Instruments:
 
     def resolved(self, written: str) -> str:
         """The ledger's name. Raises ValueError with the cause."""
-        name = unicodedata.normalize("NFKC", trimmed(written))
+        name = unicodedata.normalize("NFKC", unguarded(trimmed(written)))
         if not name:
             raise ValueError("the instrument is missing")
         if not NAME.fullmatch(name) or not name.isprintable():
@@ -45,10 +46,13 @@ class Instruments:
         return self._contract(name) or (upper if _ISIN.fullmatch(upper) and upper[-4:].isdigit() else name)
 
     def same(self, one: str, other: str) -> bool:
+        return self.resolved_or_as_written(one).casefold() == self.resolved_or_as_written(other).casefold()
+
+    def resolved_or_as_written(self, written: str) -> str:
         try:
-            return self.resolved(one).casefold() == self.resolved(other).casefold()
+            return self.resolved(written)
         except ValueError:
-            return trimmed(one).casefold() == trimmed(other).casefold()
+            return trimmed(written)
 
     def is_familiar(self, written: str) -> bool:
         """Whether this is plainly an instrument's name, whatever the title of its column."""

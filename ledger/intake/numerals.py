@@ -19,7 +19,7 @@ _SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "EURO": "EUR"}
 _NO_VALUE = frozenset({
     "", "-", "--", "---", "–", "—", "−", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "n.a", "n/d", "n.d.", "nd",
     "nc", "n.v.", "k.a.", "k. a.", "null", "none", "nil", "<na>", "\\n", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d",
-    "#n/b",
+    "#n/b", "#n/a field not applicable",
 })  # fmt: skip
 _UNIT = r"%|US\$|[$€£¥]|[Ee]uro|[A-Z]{3}|GBp"
 _DRESSED = re.compile(
@@ -46,9 +46,15 @@ def is_blank(cell: str) -> bool:
     return cell.strip().lower() in _NO_VALUE
 
 
+def unguarded(cell: str) -> str:
+    """Without the guard that keeps a spreadsheet from converting a cell: '0700 or ="0700"."""
+    text = cell.strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+
+
 def undressed(cell: str) -> tuple[str, str, str] | None:
     """The sign, the digits with their marks, and the unit; None if the cell is nothing like a number."""
-    text = cell.strip()
+    text = unguarded(cell)
     if len(text) > 4 * limits.DIGITS:
         return None
     if not text.isascii():

@@ -58,6 +58,8 @@ def record_kind(table: Table) -> str | None:
     roles = table.roles
     if roles & {"close", "rate", "bid", "ask"}:
         return None
+    if "price" in roles and "time" in roles and "date" not in roles:
+        return None  # a trade has an action and a side too
     if "action" in roles or {"old", "new"} <= roles:
         return ACTIONS
     if len(roles & {"id", "side", "value", "kind"}) >= 3 or {"side", "value"} <= roles:

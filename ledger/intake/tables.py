@@ -1,5 +1,6 @@
 """The rows of data in a grid. A row is passed over only if it cannot be data; a doubtful one is a problem."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,9 +10,10 @@ from ledger.intake.dates import is_date
 from ledger.intake.delimited import SPACES
 from ledger.intake.findings import Findings, UnreadableError, quoted, some
 from ledger.intake.grids import Grid, Row, trimmed
-from ledger.intake.headers import Column, Header, header_of, resembles_date, upright
+from ledger.intake.headers import Column, Header, header_of, resembles_date
 from ledger.intake.numerals import is_blank, is_number
 from ledger.intake.settings import Settings
+from ledger.intake.shapes import upright, with_row_names
 from ledger.intake.vocabulary import SUMMARIES, folded
 
 _OWN_TITLES = {"date", "time", "instrument", "close", "bid", "ask", "volume", "marketcap", "rate", "price"}
@@ -120,9 +122,12 @@ class Table:
             return len(filled) == 1 and (" " in filled[0] or folded(filled[0]) in SUMMARIES)
         if any(resembles_date(cell) for cell in filled[:1]):
             return False
-        if filled[0].endswith(":") or (folded(filled[0]) in SUMMARIES and not any(map(is_date, filled))):
+        first, *rest = filled
+        if first.endswith(":") or (folded(first.partition(":")[0]) in SUMMARIES and not any(map(is_date, filled))):
             return True
-        is_prose = filled[0].count(" ") >= 3
+        if rest and all(map(is_number, rest)) and len(first) < 40 and re.search("[0-9]{4}", first):
+            return False  # a misspelt date in words, and its values
+        is_prose = first.count(" ") >= 3 or (not rest and ": " in first)
         return is_prose or (len(filled) <= 2 and bool(cells[0]) and not any(map(is_number, filled)))
 
     def _fits(self, line: int, row: Row) -> bool:
@@ -144,4 +149,4 @@ def table_in(grid: Grid, settings: Settings, findings: Findings) -> Table:
         raise UnreadableError("the file is empty.")
     if not settings.columns and (turned := upright(grid, head)) is not grid:
         grid, head = turned, turned.head()
-    return Table(grid, header_of(head, settings.columns), settings, findings)
+    return Table(grid, header_of(with_row_names(head), settings.columns), settings, findings)

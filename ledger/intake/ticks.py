@@ -34,6 +34,8 @@ def holds_ticks(table: Table) -> bool:
 
 def tick_facts(choice: Choice, marks: Marks) -> Facts:
     table = choice.table
+    if table.header.blocks:
+        raise UnreadableError("several columns hold times. Take one series at a time, as in --columns=-,-,time,price.")
     times = Dates(table, table.columns[table.header.anchor or 0])
     sources = [
         (takes[0].name, [Numbers(marks, take.column, table.settings.scale) for take in takes])
@@ -104,7 +106,10 @@ def _price_columns(choice: Choice) -> list[list[Take]]:
 
 
 def _mids(bids: Sequence[str | None], asks: Sequence[str | None]) -> list[str | None]:
+    """Feeds write a missing side as 0, and half the other side would set off every barrier."""
     return [
-        format(EXACT.divide(EXACT.add(Decimal(bid), Decimal(ask)), 2), "f") if bid and ask else None
+        format(EXACT.divide(EXACT.add(Decimal(bid), Decimal(ask)), 2), "f")
+        if bid and ask and bid.strip("0.") and ask.strip("0.")
+        else None
         for bid, ask in zip(bids, asks, strict=True)
     ]

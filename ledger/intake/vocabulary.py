@@ -9,33 +9,37 @@ from ledger.intake.numerals import CURRENCIES
 
 # Where a table has several columns in one role, the earlier line wins.
 _TITLES = (
-    ("date", "date datum fecha data dato dag day tag jour dia giorno paivamaara pvm дата"),
+    ("date", "date datum fecha data dato dag day tag jour dia giorno paivamaara pvm tarih дата"),
     ("date", "exdate exday extag tradedate tradingdate tradingday handelstag handelsdatum businessdate pricedate"),
     ("date", "datumdesgeschafts dateoftransaction transactiondate observationdate effectivedate kursdatum seance"),
+    ("date", "referencedate reportingdate businessday exchangedate bewertungstag bewertungsdatum borsentag"),
     ("date", "valuedate asofdate asof stichtag navdate fixingdate ratedate dates bizdt traddt"),
     ("date", "timeperiod period periode periodo zeitraum"),
     ("time", "time timestamp datetime zeit uhrzeit zeitstempel zeitpunkt heure horodatage hora ora tijd tid czas"),
-    ("time", "gmttime utctime timeutc localtime ts время"),
-    ("instrument", "instrument instrumento strumento instrumentid"),
+    ("time", "gmttime utctime timeutc localtime ts tsevent время"),
+    ("instrument", "instrument instrumento strumento"),
     ("instrument", "isin isincode codeisin"),
-    ("instrument", "symbol ticker tickers symbols symbole simbolo symbool ric contract kontrakt kurzel тикер"),
+    ("instrument", "symbol ticker tickers symbols symbole simbolo symbool ric contract kontrakt kurzel sym тикер"),
     ("instrument", "wkn code key serieskey seriesid seriescode codeserie seriesname timeseriescode indexid"),
+    ("instrument", "instrumentid"),
     ("instrument", "index series serie security wertpapier titolo asset mnemonic"),
     ("close", "close closing closeprice closingprice closelast schluss schlusskurs schlusspreis cloture fermeture"),
     ("close", "coursdecloture cierre preciodecierre chiusura prezzodichiusura slot slotkoers fechamento fecho"),
     ("close", "zamkniecie kurszamkniecia slutkurs stangningskurs sluttkurs lukkekurs paatoskurssi закрытие clspric"),
-    ("close", "settle settlement settlementprice settleprice dailysettlementprice abrechnungspreis fixing"),
+    ("close", "priceclose closevalue closingvalue closinglevel indexclose officialclose unadjustedclose clot kapanis"),
+    ("close", "settle settlement settlementprice settleprice dailysettlementprice abrechnungspreis fixing pxsettle"),
     ("price", "last lastprice pxlast zuletzt letzter letzterkurs letzterpreis dernier derniercours ultimo laatste"),
     ("price", "price kurs preis cours prix precio prezzo preco koers prijs cena pris hinta senaste ostatnio цена"),
-    ("price", "mid midprice mittelkurs nav navpershare tradeprice"),
-    ("bid", "bid bidprice pxbid geld geldkurs bied denaro"),
-    ("ask", "ask askprice pxask offer brief briefkurs laat lettera"),
+    ("price", "latest currentprice lasttradedprice trdprc1 viim viimeisin simdi siste seneste sidste"),
+    ("price", "mid midprice pxmid mittelkurs nav navpershare tradeprice"),
+    ("bid", "bid bidprice pxbid geld geldkurs bied denaro bidclose closebid"),
+    ("ask", "ask askprice pxask offer brief briefkurs laat lettera askclose closeask"),
     ("volume", "stuecke stucke stuck stueck stuckzahl stueckzahl sharestraded numberofshares"),
-    ("volume", "volume volumen volumi vol pxvolume totalvolume wolumen volym volum объем"),
+    ("volume", "volume volumen volumi vol pxvolume totalvolume wolumen volym volum acvoluns объем"),
     ("market_cap", "marketcap marketcapitalization marketcapitalisation mcap mktcap curmktcap marktkapitalisierung"),
     ("market_cap", "borsenwert capitalisation capitalisationboursiere capitalizacion capitalizzazione"),
     ("rate", "rate interestrate zins zinssatz satz taux tauxdinteret tasso tasa taxa rente ranta stopa korko"),
-    ("rate", "yield rendite rendement"),
+    ("rate", "percentrate yield rendite rendement"),
     ("value", "value obsvalue wert valeur valor valore waarde wartosc varde vaerdi verdi arvo aggregiertesvolumen"),
     ("value", "level indexlevel indexvalue indexstand stand niveau nivel livello aggregatedvolume"),
     ("field", "field feld variable attribute"),
@@ -48,6 +52,7 @@ _TITLES = (
     ("kind", "kind art artdesinstruments typofinstrument typeofinstrument"),
     ("currency", "currency ccy wahrung waehrung devise moneda divisa valuta waluta"),
     ("name", "name titre nom nombre nome naam nazwa namn navn bezeichnung"),
+    ("name", "company companyname fund fundname fonds securityname indexname unternehmen"),
     ("country", "country land pays pais paese kraj"),
     ("market", "market markt marche mercado mercato segment"),
     ("listed", "listed listingdate erstnotiz"),
@@ -58,15 +63,20 @@ _TITLES = (
     ("range", "open opening openprice openingprice pxopen erster eroffnung eroeffnung eroffn eroffnungskurs ouverture"),
     ("range", "ouv apertura abertura otwarcie high highprice pxhigh hoch hochst hochstkurs tageshoch haut plushaut"),
     ("range", "maximo maxima massimo hoog najwyzszy max low lowprice pxlow tief tiefst tiefstkurs tagestief bas"),
-    ("range", "plusbas minimo minima laag najnizszy min"),
+    ("range", "plusbas minimo minima laag najnizszy min avaus ylin alin acilis yuksek dusuk bidopen askopen"),
     ("aside", "change chg pctchange percentchange changepercent pricechange netchange veranderung anderung variation"),
     ("aside", "var variacion variazione zmiana return returns performance prevclose previousclose vortag turnover"),
     ("aside", "umsatz openinterest openint oi dividend dividends dividende stocksplits splits capitalgains vwap"),
-    ("aside", "trades numberoftrades flag flags obsstatus status version comment note notes kommentar per"),
-    ("aside", "bidsize asksize bidvolume askvolume size spread durchschnittspreis averageprice"),
+    ("remark", "flag flags obsstatus status version comment note notes kommentar per"),
+    ("aside", "bidsize asksize bidvolume askvolume size spread durchschnittspreis averageprice trades numberoftrades"),
     ("aside", "datumderaktivierung dateofactivation unnamed0 row"),
 )
-_MAGNITUDE = re.compile(r"\b(k|m|mm|mn|bn|mio|mrd|tsd|bps?|millions?|billions?|thousands?|1?000s?)\b")
+MAGNITUDE = re.compile(r"\b(k|m|mm|mn|bn|mio|mrd|tsd|bps?|millions?|billions?|thousands?|1?000s?)\b")
+_EARLIER = re.compile(r"\b(prev|previous|prior|yesterday|vortag|veille|[td] ?- ?1)\b")
+_FOOTNOTE = re.compile(
+    r"(?<=Close) (Close price|Adjusted close price) adjusted for splits.*"
+)  # a tooltip, copied along
+_NEVER_PERCENT = ("close", "price", "volume", "market_cap")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _MONEY = {code.lower() for code in CURRENCIES} | {"euro"}
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "ı": "i"})
@@ -123,6 +133,7 @@ def folded(text: str) -> str:
 @lru_cache(maxsize=4096)
 def meaning_of(title: str) -> Meaning | None:
     """What a column's title says that it holds. Units are ignored, unless they change the meaning."""
+    title = _FOOTNOTE.sub("", title)
     if len(title) > 80 or title.strip()[:1] in ("^", ".") or title.strip().endswith("="):
         return None
     words = _words(title)
@@ -135,8 +146,11 @@ def meaning_of(title: str) -> Meaning | None:
     if meaning is None or meaning.role in ("date", "time"):
         return meaning
     remark = " ".join(_BRACKETS.findall(title))
-    if _MAGNITUDE.search(remark.lower()) or (meaning.role == "volume" and _MONEY & set(words)):
+    is_money = bool(_MONEY & set(words) or re.search("[$€£¥]", title))
+    if MAGNITUDE.search(remark.lower()) or _EARLIER.search(remark.lower()) or (meaning.role == "volume" and is_money):
         return _ASIDE
+    if meaning.role in _NEVER_PERCENT and "%" in title and "%" not in remark and "in" not in words:
+        return _ASIDE  # Close % is a change; a bond's Close in % is a price
     inner = _MEANINGS.get(folded(remark))
     return inner if inner and inner.role in ("bid", "ask", "range", "aside") else meaning
 

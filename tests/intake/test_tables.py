@@ -126,7 +126,7 @@ def test_a_file_without_a_header_is_read_with_the_titles_given():
 
 def test_series_side_by_side_with_dates_of_their_own_are_never_mixed():
     text = "Date,A,Date,B\n2024-01-30,1,2024-01-29,2"
-    assert "several columns hold dates" in refusal(text)
+    assert values(text) == ["A close 2024-01-30 1", "B close 2024-01-29 2"]
     assert values(text, columns="-,-,date,B") == ["B close 2024-01-29 2"]
 
 
