@@ -152,7 +152,7 @@ def _parts_from_record(view: View, outcome: Outcome) -> str | None:
 
 
 def _before_first_warning(draft: Draft, order: Order, outcome: Outcome) -> Outcome:
-    if not (findings := [*outcome.findings, *input_findings(draft, outcome)]):
+    if not (findings := [*outcome.findings, *input_findings(draft, outcome, order.after)]):
         return outcome
     first = min(findings, key=lambda finding: finding.first_day or date.max)
     assert first.first_day

@@ -177,3 +177,14 @@ def test_publishing_day_by_day_gives_the_same_levels_as_publishing_at_once(new_d
     at_once.publish(DAYS[-1])
     assert daily.ledger.levels(["X", "F"]) == at_once.ledger.levels(["X", "F"]) != []
     assert daily.faults() == []
+
+
+@pytest.mark.parametrize(
+    ("hour", "last"), [("02T10", "2024-01-01"), ("02T20", "2024-01-02"), ("02T05", "2024-01-03")]
+)  # before the close; in the evening, which belongs to the next day; outside live hours
+def test_strict_stops_before_the_close_that_a_jumping_tick_bears_on(desk, hour, last):
+    desk.define(factor(timezone='"UTC"', close_time='"17:00"', live='["09:00-21:00"]'))
+    ticks = [f"2024-01-{hour}:0{minute}:00Z,A,{price}" for minute, price in enumerate([100, 10, 99])]
+    desk.deliver(closes("A", {"2024-01-01": 100, "2024-01-02": 101, "2024-01-03": 102}))
+    desk.deliver("\n".join(["time,instrument,price", *ticks]))
+    assert str(desk.publish(strict=True)["X"].last_day) == last
