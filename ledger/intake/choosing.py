@@ -233,7 +233,7 @@ class Choice:
         names = [] if self._wanted else self._names_in_rows()
         if any(self._instruments.same(name, given) for name in names):
             self._wanted = given
-        elif len(names) > 1 or (names and not self._may_rename):
+        elif len(names) > 1 or (names and not self._may_rename and self.naming and self.naming.role != "name"):
             raise UnreadableError(f"it has no rows for {quoted(given)}. Pass --column with one of: {some(names)}.")
         elif any(names):
             self.table.findings.warn(f"the file names {quoted(names[0])}; it was taken as {quoted(given)}.")

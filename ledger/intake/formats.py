@@ -138,9 +138,8 @@ class Numbers:
             number, unit = numerals.read_number(cell, self._mark or POINT)
         except ValueError as error:
             other = "comma" if self._mark == POINT else "point"
-            remedy = (
-                f" Fix it, or pass --decimal {other} if the file uses {other}s." if numerals.is_number(cell) else ""
-            )
+            has_other_mark = numerals.marks_of(cell) == (COMMA if self._mark == POINT else POINT)
+            remedy = f" Fix it, or pass --decimal {other} if the file uses {other}s." if has_other_mark else ""
             self._findings.problem(line, f"{error}.{remedy}")
             return None
         if unit:

@@ -88,7 +88,8 @@ def header_of(head: Head, given: list[str] | None) -> Header:
     dates = Counter(at for _, row in head if len(row) > 1 for at, cell in enumerate(row[:40]) if is_date(cell))
     if not dates:
         raise UnreadableError(
-            "no table with a column of dates was found. If there is one, pass --separator, "
+            f"no table with a column of dates was found in the first {limits.HEAD_ROWS} rows. "
+            "If there is one, pass --separator, "
             "or name its columns as in --columns date,instrument,close."
         )
     anchor = min(at for at, count in dates.items() if count * 2 > max(dates.values()))

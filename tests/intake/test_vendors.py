@@ -2,11 +2,13 @@
 
 import io
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 
 import pytest
 from openpyxl import Workbook
 
-from ledger.intake.options import KnownSeries
+from ledger.intake.levels import read_levels
+from ledger.intake.options import KnownSeries, ReadOptions, Upload
 from tests.intake.reading import read, refusal, values
 
 CLOSE = ["X close 2024-03-14 2.5"]
@@ -129,6 +131,15 @@ def test_a_close_in_percent_is_a_rate_with_a_warning_or_a_price_on_request():
 
 def test_an_unknown_title_is_named_if_no_close_was_taken():
     assert "PRC" in read("date,PRC,BID,ASK\n2024-03-14,2,1,3", instrument="X").warnings[0]
+
+
+def test_a_number_beyond_the_limit_is_not_blamed_on_its_decimal_mark():
+    assert "--decimal" not in refusal("date,instrument,close\n2024-03-14,X,1e999999")
+
+
+def test_levels_under_the_full_name_of_one_index_are_compared():
+    file = Upload("in.csv", b"Date,Index Name,Index Level\n2024-03-14,Silver Long,2.5")
+    assert read_levels(file, "SILLONG2", ReadOptions()) == {date(2024, 3, 14): Decimal("2.5")}
 
 
 NINE = 1_710_406_800_000_000  # 2024-03-14T09:00Z
