@@ -20,7 +20,7 @@ from domain.errors import StopError
 from domain.events.levels import Happening
 from domain.events.selections import SelectionMade
 from domain.facts import INDEX, stream_of
-from domain.inputs import Inputs, nothing_recorded
+from domain.inputs import Inputs
 from domain.knowledge import Knowledge
 from domain.market import Market
 from domain.memory import collector_paused
@@ -125,8 +125,8 @@ def _check_start(inputs: Inputs, start: date) -> None:
     if definition.calendar == UNDERLYING:
         underlying = str(definition.versions[0].rules.sole_underlying())
         inputs.await_value(underlying, "close", start, start)
-        if not inputs.market.values(underlying, "close", date.min):
-            raise nothing_recorded(underlying, "close", start)
+        if min(inputs.market.values(underlying, "close", date.min), default=date.max) > start:
+            raise inputs.nothing_recorded(underlying, "close", start)
         raise StopError(f"{underlying} has no close on the start day, {start}. Import it, or correct the definition.")
     raise StopError(f"The start, {start}, is no calculation day of {definition.calendar}. Correct the definition.")
 

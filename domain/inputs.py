@@ -87,7 +87,10 @@ class Inputs:
         if field == "close" and self.market.is_index(instrument):
             # Never carried ahead of the other index: its next publication would then change this one's past.
             if self.market.published_through(instrument, needed) < needed:
-                if (last_day := self.market.known.index(instrument).last_day) and last_day < needed:
+                other = self.market.known.index(instrument)
+                if needed < other.definition.start:
+                    raise self.nothing_recorded(instrument, field, needed)
+                if (last_day := other.last_day) and last_day < needed:
                     raise StopError(
                         f"The index {instrument} was terminated on {last_day}. Replace it, or terminate this index too."
                     )
@@ -95,15 +98,16 @@ class Inputs:
         elif day > self.carry_through and not arrived:
             values = self.market.values(instrument, field, needed)
             if not values and not self.market.values(instrument, field, date.min):
-                raise nothing_recorded(instrument, field, needed)
+                raise self.nothing_recorded(instrument, field, needed)
             if max(values, default=date.min) < needed:
                 raise WaitingError(f"Waiting for the {field} of {instrument} on {needed}.")
 
-
-def nothing_recorded(instrument: str, field: str, day: date) -> StopError:
-    return StopError(
-        f"{instrument} has no {field} on or before {day}. Import a file with the columns date,instrument,{field}."
-    )
+    def nothing_recorded(self, instrument: str, field: str, day: date) -> StopError:
+        remedy = f"Import a file with the columns date,instrument,{field}."
+        if field == "close" and self.market.is_index(instrument):
+            start = self.market.known.index(instrument).definition.start
+            remedy = f"It is an index that starts on {start}. Correct the definition of {self.definition.id}."
+        return StopError(f"{instrument} has no {field} on or before {day}. {remedy}")
 
 
 class Feed:
@@ -173,7 +177,7 @@ class Feed:
                 steps = self.adjustments(closes[found], found, day, withholding)
                 price = Price(steps[-1].after if steps else closes[found], found)
                 return self.carry(price, day, days.count(found, day))
-        raise nothing_recorded(self.instrument, "close", day)
+        raise self._inputs.nothing_recorded(self.instrument, "close", day)
 
     def flags(self, price: Price) -> tuple[str, ...]:
         carried = (flags.CARRIED_PRICE,) if price.carried else ()
@@ -243,7 +247,7 @@ class Funding:
             fixings = inputs.market.values(name, "rate", date.min)
             found = max((one for one in fixings if one <= needed), default=None)
         if found is None:
-            raise nothing_recorded(name, "rate", needed)
+            raise inputs.nothing_recorded(name, "rate", needed)
         limit = inputs.max_stale_days(day)
         if found < needed and found < self._oldest(needed, limit):
             raise StopError(

@@ -1,7 +1,7 @@
 """Cases: every change to what is on record waits in one until a second person approves."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from hashlib import sha256
 
@@ -26,7 +26,6 @@ from ledger.store.view import View
 from projections import cases, levels
 
 CASE = "case"
-OVERTAKEN = "It can no longer be applied"
 BACK_TEST = timedelta(days=365)
 Changes = Callable[[Draft], Sequence[Change]]
 
@@ -54,6 +53,8 @@ class CaseReport:
     impact_digest: str
     """Pass it to `approve` as `seen`, to approve only the impact that was read."""
     notes: list[str]
+    overtaken: bool = False
+    """The record has changed under this open case, so it cannot be approved. Only `Ledger.case` looks for that."""
 
 
 class Cases(Service):
@@ -69,7 +70,8 @@ class Cases(Service):
             if case.status != "open":
                 return report(draft, case)
             if stale := overtaken(view, case.changes):
-                return report(draft, case, notes=[f"{OVERTAKEN}: {'; '.join(stale[:3])}. Reject or withdraw it."])
+                note = f"It can no longer be applied: {'; '.join(stale[:3])}. Reject or withdraw it."
+                return replace(report(draft, case, notes=[note]), overtaken=True)
             return report(draft, case, [one.impact for one in what_if(draft, workers, case)], _rivals(draft, case))
 
     def differences(self, number: int, *, as_of: AsOf = None) -> dict[str, list[Difference]]:
@@ -204,7 +206,7 @@ def _rivals(draft: Draft, case: Case) -> list[str]:
     wanted, notes = {change.address: change.new for change in case.changes}, []
     for other in cases_about(draft, {change.stream for change in case.changes}):
         shared = [change for change in other.changes if change.address in wanted and other.number != case.number]
-        if shared and other.status == "open":
+        if shared and other.status == "open" and not overtaken(draft, other.changes):
             notes.append(f"Case {other.number} also changes {shared[0].subject()}. Only one of the two can be applied.")
         elif other.status == "rejected" and any(change.new == wanted[change.address] for change in shared):
             notes.append(f"The same value was rejected in case {other.number}: {other.closing_reason}")

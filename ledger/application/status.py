@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from typing import Literal
 
 from domain.facts import INDEX, LEVELS, Number, stream_of
@@ -93,4 +94,7 @@ def _next(view: View, index_id: str, published: date) -> tuple[State, str]:
         return "waiting" if outcome.waiting else "stopped", outcome.stop
     if last_day:
         return "terminated", f"Terminated; its last day is {last_day}."
+    for name in filter(partial(view.has, INDEX), sorted(view.index(index_id).priced())):
+        if (ended := view.index(name).last_day) and ended <= published:
+            return "stopped", f"The index {name} was terminated on {ended}. Replace it, or terminate this index too."
     return "current", "Waiting for the next close."

@@ -31,7 +31,6 @@ def _sizes(name: str, difference: "Difference | None") -> dict[str, Any]:
 
 def print_case(case: "CaseReport", dry_run: bool = False) -> None:
     from domain.notices.rules import is_announced
-    from ledger.application.cases import OVERTAKEN
 
     title = "Dry run, no case was opened" if dry_run else f"Case {case.case}, {case.status}"
     paragraph(f"{title}: {case.kind} proposed by {case.proposer} on {when(case.opened_at)}")
@@ -54,7 +53,7 @@ def print_case(case: "CaseReport", dry_run: bool = False) -> None:
         paragraph(f"{case.status.capitalize()} by {case.closed_by} on {when(case.closed_at)}: {case.closing_reason}")
     for note in case.notes:
         paragraph(note)
-    if case.status == "open" and not dry_run and not any(note.startswith(OVERTAKEN) for note in case.notes):
+    if case.status == "open" and not dry_run and not case.overtaken:
         needed = count(case.approvals_needed - len(case.approvals), "more approval" if case.approvals else "approval")
         paragraph(f"Nothing has changed yet. It needs {needed}: `index-ledger approve {case.case}`.")
     if case.status == "approved" and is_announced(case.changes, case.impacts):

@@ -188,3 +188,18 @@ def test_strict_stops_before_the_close_that_a_jumping_tick_bears_on(desk, hour, 
     desk.deliver(closes("A", {"2024-01-01": 100, "2024-01-02": 101, "2024-01-03": 102}))
     desk.deliver("\n".join(["time,instrument,price", *ticks]))
     assert str(desk.publish(strict=True)["X"].last_day) == last
+
+
+@pytest.mark.parametrize("calendar", ['"weekdays"', '"underlying"'])
+def test_an_index_that_starts_before_the_index_it_is_built_on_is_told_so(desk, calendar):
+    desk.define(factor(id="Z", start="2024-01-03"), factor(underlying="Z", calendar=calendar))
+    desk.deliver(closes("A", {"2024-01-03": 100, "2024-01-04": 101}))
+    assert "starts on 2024-01-03. Correct the definition of X." in desk.publish()["X"].message
+
+
+def test_an_index_on_the_days_of_a_terminated_one_does_not_seem_to_wait(desk):
+    desk.define(factor(id="Z"), factor(underlying="Z", calendar='"underlying"'))
+    desk.deliver(closes("A", {"2024-01-01": 100, "2024-01-02": 101}))
+    desk.publish()
+    desk.approve(desk.ledger.terminate("Z", "2024-01-02", reason="No users"))
+    assert [one.state for one in desk.ledger.status().indices] == ["stopped", "terminated"]

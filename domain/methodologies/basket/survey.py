@@ -7,7 +7,7 @@ from decimal import Decimal
 from domain.arithmetic import ZERO, plain
 from domain.errors import StopError
 from domain.facts import Action
-from domain.inputs import Inputs, nothing_recorded
+from domain.inputs import Inputs
 from domain.methodologies.basket.extraordinary import Bars
 
 _RECENT = timedelta(days=31)
@@ -46,7 +46,7 @@ class Survey:
 
     def market_cap(self, share: str) -> tuple[Decimal, date]:
         if (latest := self.latest_market_cap(share)) is None:
-            raise nothing_recorded(share, "market_cap", self.day)
+            raise self.inputs.nothing_recorded(share, "market_cap", self.day)
         if latest[0] <= 0:
             raise StopError(
                 f"The market cap of {share} on {latest[1]} is {plain(latest[0])}, and the selection of {self.day} "

@@ -9,7 +9,7 @@ from domain import flags
 from domain.arithmetic import DAYS_A_YEAR, ONE, TWO, ZERO, figure
 from domain.events.levels import Happening
 from domain.futures import EUREX, BondRolls, rolls_ahead
-from domain.inputs import Funding, Inputs, Price, nothing_recorded
+from domain.inputs import Funding, Inputs, Price
 from domain.methodologies.base import Methodology, Step
 from domain.methodologies.leveraged_futures.explanation import READINGS, explain_close
 from domain.methodologies.leveraged_futures.rules import (
@@ -74,7 +74,7 @@ class Quotes:
         earlier = (one for one in sorted({*self._sides, *self._closes}, reverse=True) if one < day and one in days)
         if (found := next(earlier, None)) and (quote := self.of(found)):
             return self.carried(quote, day, days.count(found, day))
-        raise nothing_recorded(self.feed.instrument, "close", day)
+        raise self._inputs.nothing_recorded(self.feed.instrument, "close", day)
 
 
 class LeveragedFutures(Methodology[LeveragedRules, LeveragedState, LeveragedTerms]):

@@ -17,7 +17,6 @@ Number = Annotated[int, Path(ge=0, lt=2**31)]
 ApproversForm = Annotated[Form, form_for("approver")]
 _DEPARTURES: dict[str, Departure] = {"restate": "restate", "stand": "stand"}
 _SUGGESTED = 2000
-_OVERTAKEN = "It can no longer be applied"
 
 
 @router.get("/cases")
@@ -103,7 +102,7 @@ def _case(visit: Visit, number: int, refusal: RefusedError | None = None, form: 
         refusal,
         home=f"/cases/{number}",
         case=case,
-        overtaken=any(note.startswith(_OVERTAKEN) for note in case.notes),
+        overtaken=case.overtaken,
         shown=shown,
         chart=[one.stored() for one in days],
         notices=visit.ledger.notices(case=number, as_of=position) if case.status == "approved" else [],
