@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
 from pathlib import Path
 
 from domain.events.intake import FileDelivered, Finding, WarningsRaised
@@ -18,10 +17,9 @@ from ledger.application.reprojection import Mandate, reproject
 from ledger.application.resent import Precedents
 from ledger.application.service import Service, a_text
 from ledger.application.sorting import Sorted, sort_deliveries
-from ledger.application.vendors import aliases_on_record, fields_on_record
+from ledger.application.vendors import known_series
 from ledger.application.workers import Workers
-from ledger.intake.contracts import OF_SHARES
-from ledger.intake.options import KnownSeries, ReadOptions, Upload
+from ledger.intake.options import ReadOptions, Upload
 from ledger.store.draft import Draft
 
 
@@ -62,9 +60,7 @@ class Importing(Service):
         with self._store.view(unborn=True) as view, collector_paused():
             view.versions(stream_of(INDEX, name) for name in view.names(INDEX))
             named = Named.in_definitions(view)
-            recorded = cache(partial(fields_on_record, self._store))
-            shares = {name for kind in OF_SHARES for name in view.names(kind)}
-            known = KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures, shares, recorded)
+            known = known_series(self._store, view, named)
         self._progress("Reading", 0, 2)
         paths = [source if isinstance(source, Upload) else Path(source) for source in sources]
         deliveries = read_deliveries(paths, options or ReadOptions(), known)

@@ -17,10 +17,10 @@ from domain.times import DAY
 from ledger.application.cases import CaseReport, cases_about, open_case
 from ledger.application.import_checks import Named
 from ledger.application.late_ticks import last_published_instants
-from ledger.application.vendors import aliases_on_record
+from ledger.application.vendors import known_series
 from ledger.application.workers import Workers
+from ledger.intake.contracts import OF_SHARES
 from ledger.intake.feed import ReadTick, TickReader
-from ledger.intake.options import KnownSeries
 from ledger.store.draft import Draft
 from ledger.store.store import Store
 from ledger.store.tables import events
@@ -69,9 +69,8 @@ class TickIntake:
         kinds = set(map(kind_of, written_between(view, self.position, view.position))) if self.position else {INDEX}
         if kinds & {INDEX, LEVELS}:
             self._published.clear()
-        if kinds & {INDEX, "alias"}:
-            named = Named.in_definitions(view)
-            self.reader.know(KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures))
+        if kinds & {INDEX, "alias", *OF_SHARES}:
+            self.reader.know(known_series(self._store, view, Named.in_definitions(view)))
         self.position = view.position
 
     def record(self, draft: Draft, ticks: Iterable[ReadTick]) -> Intake:

@@ -1,5 +1,7 @@
 """Vendors' names for instruments, and saved ways to read their files."""
 
+from functools import cache, partial
+
 from domain.errors import ConflictError, NotFoundError, RefusedError
 from domain.events.intake import AliasNamed, ProfileSaved
 from domain.events.series import FactEvent
@@ -7,8 +9,8 @@ from domain.facts import INDEX, NAME, SERIES, name_of, stream_of
 from domain.words import some
 from ledger.application.import_checks import Named
 from ledger.application.service import AsOf, Service
-from ledger.intake.contracts import may_be_a_share
-from ledger.intake.options import ReadOptions
+from ledger.intake.contracts import OF_SHARES, may_be_a_share
+from ledger.intake.options import KnownSeries, ReadOptions
 from ledger.store.draft import Draft
 from ledger.store.store import Store
 from ledger.store.tables import events
@@ -22,7 +24,14 @@ def aliases_on_record(view: View) -> dict[str, str]:
     return {alias: instrument for alias, instrument in named.items() if instrument}
 
 
-def fields_on_record(store: Store, instrument: str) -> set[str]:
+def known_series(store: Store, view: View, named: Named) -> KnownSeries:
+    """What files and feeds are read with."""
+    shares = {name for kind in OF_SHARES for name in view.names(kind)}
+    recorded = cache(partial(_fields_on_record, store))
+    return KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures, shares, recorded)
+
+
+def _fields_on_record(store: Store, instrument: str) -> set[str]:
     """The fields of the first and the latest record of a series: enough to tell a rate from a price."""
     if not store.exists():
         return set()

@@ -125,3 +125,9 @@ def test_a_vendors_name_for_an_instrument_is_understood(doubled):
     doubled.ledger.record_ticks(ticks("XAG=", {"20:00": 101}, MONDAY) + ticks("FGBLH24", {"09:00": 130}))
     streams = {one.stream for one in doubled.ledger.log(kind="ticks-recorded")}
     assert streams == {"ticks/A", f"ticks/{BUND}"}
+
+
+def test_a_listed_share_that_looks_like_a_contract_keeps_its_ticks(doubled):
+    doubled.deliver("instrument,name,country,market,listed,delisted\nSIM13,Sim AG,DE,official,2000-01-03,")
+    doubled.ledger.record_ticks(ticks("SIM13", {"09:00": 30}))
+    assert [one.stream for one in doubled.ledger.log(kind="ticks-recorded")] == ["ticks/SIM13"]
