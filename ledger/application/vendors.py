@@ -27,11 +27,11 @@ def aliases_on_record(view: View) -> dict[str, str]:
 def known_series(store: Store, view: View, named: Named) -> KnownSeries:
     """What files and feeds are read with."""
     shares = {name for kind in OF_SHARES for name in view.names(kind)}
-    recorded = cache(partial(_fields_on_record, store))
+    recorded = cache(partial(fields_on_record, store))
     return KnownSeries(aliases_on_record(view), named.rates, named.prices, named.futures, shares, recorded)
 
 
-def _fields_on_record(store: Store, instrument: str) -> set[str]:
+def fields_on_record(store: Store, instrument: str) -> set[str]:
     """The fields of the first and the latest record of a series: enough to tell a rate from a price."""
     if not store.exists():
         return set()
