@@ -1,25 +1,30 @@
 """The one class that programs use."""
 
 from ledger.application.access import Access
-from ledger.application.archiving import Archiving
+from ledger.application.complaints import Complaints
 from ledger.application.composition import Composing
 from ledger.application.correcting import Correcting
 from ledger.application.deciding import Deciding
 from ledger.application.defining import Defining
 from ledger.application.demo import Demonstrating
-from ledger.application.evidence import Evidence
 from ledger.application.explaining import Explaining
-from ledger.application.governance import Governance
 from ledger.application.importing import Importing
 from ledger.application.intraday import Intraday
 from ledger.application.journal import Journal
+from ledger.application.notes import Notes
+from ledger.application.notices import Notices
 from ledger.application.publishing import Publishing
 from ledger.application.reading import Reading
-from ledger.application.reconciling import Reconciling
-from ledger.application.reporting import Reporting
+from ledger.application.reviews import Reviews
 from ledger.application.status import Statuses
 from ledger.application.vendors import Vendors
-from ledger.application.verifying import Verifying
+from ledger.application.warnings import Warnings
+from ledger.audit.archiving import Archiving
+from ledger.audit.evidence import Evidence
+from ledger.audit.rebuilding import Rebuilding
+from ledger.audit.reconciling import Reconciling
+from ledger.audit.verifying import Verifying
+from ledger.reports.reporting import Reporting
 
 
 class Ledger(
@@ -34,10 +39,15 @@ class Ledger(
     Composing,
     Statuses,
     Journal,
-    Governance,
+    Notices,
+    Reviews,
+    Complaints,
+    Notes,
+    Warnings,
     Correcting,
     Deciding,
     Archiving,
+    Rebuilding,
     Verifying,
     Reconciling,
     Evidence,

@@ -1,1 +1,1 @@
-"""One module for each job of the ledger. `ledger.Ledger` puts them together."""
+"""The ledger's jobs, a module each. `ledger.Ledger` joins them with those of `audit` and `reports`."""

@@ -68,15 +68,19 @@ def _script_hidden() -> Iterator[None]:
 
 
 def _prepare() -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     gc.disable()
     import_module("ledger.api")
     gc.freeze()  # modules are never garbage
     gc.enable()
 
 
-def _end_with_parent() -> None:
-    """Or the workers of a killed command would wait for work for ever."""
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)
+def end_with_parent() -> None:
+    """Or the workers of a killed command or server would wait for work for ever."""
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,1 +1,1 @@
-"""Checks that need no trust in the operator."""
+"""Checks that need no trust in the operator, and the ledger's jobs that stand on them."""

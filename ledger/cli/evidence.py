@@ -109,7 +109,7 @@ def verify_bundle(
     explain: Annotated[bool, option("Show the working, as it is calculated now.", "--explain")] = False,
 ) -> int:
     """Check a bundle and calculate its level again. Needs no ledger and no network."""
-    from ledger.application.evidence import Evidence
+    from ledger.audit.evidence import Evidence
 
     found = Evidence.verify_bundle(file, trusted_key=trusted_key, checkpoint=checkpoint)
 

@@ -8,8 +8,8 @@ from ledger.cli.output import paragraph, say, table
 from ledger.intake.options import ReadOptions
 
 if TYPE_CHECKING:
-    from ledger.application.reconciling import Reconciliation
     from ledger.audit.reconciliation import ComparedDay
+    from ledger.audit.reconciling import Reconciliation
 
 _SHOWN = 20
 _COLUMNS = ["date", "ours", "theirs", "difference", "basis_points", "return_basis_points", "finding"]

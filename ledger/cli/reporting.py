@@ -46,7 +46,7 @@ def report(
 
 
 def _ends_of(quarter: str) -> tuple[str, str]:
-    from ledger.application.reporting import quarter_of
+    from ledger.reports.reporting import quarter_of
 
     if not (found := re.fullmatch(r"([12][0-9]{3})[- ]?[Qq]([1-4])", quarter.strip())):
         raise RefusedError(f"{quarter!r} is no quarter. Write one such as 2024Q1.")

@@ -1,7 +1,6 @@
 """Runs long jobs in another process, where they cannot slow the pages down."""
 
 import multiprocessing
-import os
 import signal
 import threading
 from collections.abc import Callable
@@ -10,6 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from domain.errors import ConflictError, NotFoundError, RefusedError, StorageError
 from ledger.api import Ledger
+from ledger.application.processes import end_with_parent
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -43,13 +43,8 @@ class Worker:
 
 
 def _begin() -> None:
-    def end_with_the_server() -> None:
-        if server := multiprocessing.parent_process():
-            server.join()
-            os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which lets a job finish
-    threading.Thread(target=end_with_the_server, daemon=True).start()
+    end_with_parent()
 
 
 def _run(db: str | None, actor: str, job: Callable[..., T], args: tuple[Any, ...], options: dict[str, Any]) -> T:

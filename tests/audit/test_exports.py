@@ -34,7 +34,7 @@ def test_a_ledger_fresh_from_init_takes_an_export_once_and_keeps_its_guard(expor
     with Ledger(new_location(opened=True)) as restored:
         empty = restored.verify().root_hash
         with monkeypatch.context() as failing, pytest.raises(ZeroDivisionError):
-            failing.setattr("ledger.application.archiving.follow", lambda *given: 1 / 0)
+            failing.setattr("ledger.audit.archiving.follow", lambda *given: 1 / 0)
             restored.restore(exported)
         assert restored.verify().root_hash == empty
         restored.restore(exported)
@@ -120,7 +120,7 @@ def test_an_export_of_a_forged_log_is_refused(db, kept, cli, tmp_path, old, new,
 def test_a_restore_that_fails_halfway_leaves_no_ledger_and_can_be_run_again(exported, tmp_path, monkeypatch):
     with Ledger(tmp_path / "new.db") as restored:
         with monkeypatch.context() as failing, pytest.raises(ZeroDivisionError):
-            failing.setattr("ledger.application.archiving.follow", lambda *given: 1 / 0)
+            failing.setattr("ledger.audit.archiving.follow", lambda *given: 1 / 0)
             restored.restore(exported)
         assert not restored.exists()
         assert restored.restore(exported).root_hash == restored.verify().root_hash

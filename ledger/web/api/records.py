@@ -10,7 +10,7 @@ from fastapi import APIRouter, Path, Query, Response
 from domain.errors import NotFoundError
 from ledger.api import Ledger
 from ledger.application.journal import LogEntry
-from ledger.application.verifying import Verification
+from ledger.audit.verifying import Verification
 from ledger.web.api.calls import LARGEST, First, Last, Limit, Offset, Operate, Page, Read
 from ledger.web.callers import moment_of
 from ledger.web.deliveries import Delivery, delivery_of

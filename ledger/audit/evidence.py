@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, TypeAlias
 from domain.errors import RefusedError
 from ledger.application.explaining import explanation
 from ledger.application.service import AsOf, DayLike, Service, a_day
-from ledger.application.verifying import kept_checkpoint, origin
 from ledger.audit.hashes import check_log
+from ledger.audit.verifying import kept_checkpoint, origin
 from ledger.store.recorder import head
 from ledger.store.view import View
 

@@ -14,11 +14,12 @@ from domain.errors import RefusedError
 from domain.events.cases import CaseApplied
 from domain.facts import name_of
 from ledger.application.service import AsOf
-from ledger.application.verifying import Verifying, kept_checkpoint
 from ledger.application.workers import Workers
 from ledger.audit.faults import cause_of
 from ledger.audit.hashes import LogWalk, stored_rows
 from ledger.audit.lines import Line
+from ledger.audit.rebuilding import Rebuilding
+from ledger.audit.verifying import kept_checkpoint
 from ledger.files import whole_file
 from ledger.store import tables
 from ledger.store.store import follow
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 _PAGE = 200
 
 
-class Archiving(Verifying):
+class Archiving(Rebuilding):
     def export(self, path: str | os.PathLike[str], *, as_of: AsOf = None) -> "Export":
         """Writes the log as JSON Lines, checking each event's hash on the way. Writers are not held up."""
         from ledger.audit.exports import Export

@@ -1,27 +1,23 @@
-"""Verifies a ledger, and makes its projections again."""
+"""Verifies a ledger."""
 
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 from functools import cache
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import delete, select
 from sqlalchemy.exc import DBAPIError
 
-from domain.arithmetic import own_arithmetic
 from domain.errors import LedgerError, RefusedError, StorageError
 from domain.events.base import timestamp
 from domain.facts import INDEX, LEVELS, kind_of, name_of, stream_of
-from domain.recording import batches
 from ledger.application.cases import CASE
 from ledger.application.dependencies import Dependencies
-from ledger.application.replay import Order, replay
 from ledger.application.service import Service, chosen_indices
 from ledger.application.workers import Workers
 from ledger.audit.approvals import check_approvals
@@ -30,13 +26,9 @@ from ledger.audit.hashes import LogWalk, check_log
 from ledger.audit.pages import check_pages
 from ledger.audit.projected import check_counts, check_log_length, check_rows, check_stray_states, check_tables
 from ledger.audit.replayed import Replayed, check_replay
-from ledger.store import clock, states, tables
+from ledger.store import clock, tables
 from ledger.store.draft import Draft
-from ledger.store.recorder import head
-from ledger.store.store import follow
 from ledger.store.view import View
-from projections import levels
-from projections import tables as projection_tables
 from projections.sql import insert_rows
 
 if TYPE_CHECKING:
@@ -147,41 +139,6 @@ class Verifying(Service):
             return _verifications().validate_json(stored) if stored else None
         except ValidationError:
             return None
-
-    def rebuild(self, *, jobs: int = 1, cluster: str | None = None) -> int:
-        """Drops projections, snapshots and states, and makes them again from the log. Returns its length."""
-        self._store.must_exist()
-        with self._store.database.writing() as connection, own_arithmetic():
-            view = View(connection, head(connection))
-            _, fault = self._hash(view)
-            if fault:
-                raise RefusedError(f"{fault.text} Nothing was rebuilt from a log that is not sound.")
-            for table in (*projection_tables.metadata.sorted_tables, tables.snapshots, tables.states):
-                table.create(connection, checkfirst=True)
-                connection.execute(delete(table))
-            events = view.select()
-            while page := list(islice(events, 200)):
-                follow(connection, page)
-                self._progress("Projecting", page[-1].position, view.position)
-        self._restore_states(jobs, cluster)
-        return view.position
-
-    def _restore_states(self, jobs: int, cluster: str | None) -> None:
-        """After the commit and outside the lock: the ledger is whole without them, only slower."""
-        with self._view() as view:
-            ids = [index for wave in Dependencies(view).waves(view.names(LEVELS)) for index in wave]
-        with Workers(self._store, jobs, cluster) as workers:
-            for number, part in enumerate(batches(ids, 200)):
-                with self._view() as view:
-                    published = levels.published_through(view.connection, part, view.position)
-                    inputs = levels.inputs_of(view.connection, part)
-                    orders = [Order(index, date.min, published[index]) for index in part]
-                    outcomes = workers.map(replay, Draft(view, self.actor), orders)
-                    kept = [(o.index, view.position, o.states) for o in outcomes if o.read <= inputs[o.index].keys()]
-                with self._store.database.writing() as connection:
-                    if head(connection) == view.position:
-                        states.keep(connection, kept)
-                self._progress("Replaying", number * 200 + len(part), len(ids))
 
 
 @cache
