@@ -25,6 +25,10 @@ READINGS = (
     "A member outside the pool is still assessed, and leaves neither for that nor for having no factor.",
     "The quiet clock restarts at every purchase of any size, and starts at the index's start for a share with none on "
     "record. The factor is −1 once the quiet months have run by the quarter's last day.",
+    "A purchase after the quarter's last day restarts the quiet clock only for later selections.",
+    "The latest market cap counts however old it is. The selection records its date.",
+    "A listing's `delisted` date only keeps a share out of selections from that day on. It takes a `delisting` action "
+    "to freeze a member or to pass over an entrant.",
     "Dealings in another currency than the index's never count.",
     "A member leaves at the first adjustment on or after its extraordinary event, also when the event comes after the "
     "selection day. The next share in the recorded ranking takes its place.",

@@ -73,8 +73,9 @@ class Reviews:
             plan = largest.plan(survey, selection, book, {one.old for one in replacements}, day)
         else:
             return committee.standing_plan(book, day, through)
-        rules = rules_on(inputs, day).selection
-        plan.cap = rules.cap if isinstance(rules, InsiderRules | LargestRules) else None
+        # An amendment to a method that knows no cap does not lift that of the review under way.
+        methods = (rules_on(inputs, one).selection for one in (day, selected))
+        plan.cap = next((rules.cap for rules in methods if isinstance(rules, InsiderRules | LargestRules)), None)
         return plan
 
     def _with_largest(self, survey: Survey, selection: SelectionMade, named: LargestNamed | None) -> SelectionMade:

@@ -64,10 +64,10 @@ class Schedule:
         return first <= last and self.latest(first, last) is not None
 
     def adjustment_day(self, selected: date, day: date) -> date:
-        """As scheduled under the rules of `day`, whether or not it is disrupted."""
+        """Disrupted or not, by the schedule of `day`; if an amendment has ended the reviews, by the selection's."""
         then, now = (rules_on(self._inputs, one).schedule for one in (selected, day))
-        assert then and now
-        return max(selected, self._nth(_month(selected) + (then.selection_day == 0), now.adjustment_day))
+        assert then
+        return max(selected, self._nth(_month(selected) + (then.selection_day == 0), (now or then).adjustment_day))
 
     def is_due(self, selected: date, day: date) -> bool:
         if day == selected:  # answered without next month's calendar, which may be next year's
