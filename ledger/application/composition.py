@@ -12,6 +12,9 @@ from domain.events.base import Recorded
 from domain.events.levels import Happening
 from domain.events.selections import SelectionMade
 from domain.facts import SELECTIONS, Number, stream_of
+from domain.inputs import Inputs
+from domain.market import Market
+from domain.methodologies.basket.schedule import Schedule
 from domain.words import some
 from ledger.application.explaining import published_row
 from ledger.application.replay import run_through, state_after
@@ -40,6 +43,16 @@ class Composition:
     components: list[Component]
 
 
+class Selection(SelectionMade):
+    """A recorded selection, and whether it still counts."""
+
+    superseded: bool = False
+    """Its day is no selection day any more, after a back-dated change of the schedule or the calendar."""
+
+    def changes(self) -> str:
+        return super().changes() + ("; superseded, as this is no longer a selection day" if self.superseded else "")
+
+
 class Composing(Service):
     def composition(self, index: str, day: DayLike | None = None, *, as_of: AsOf = None) -> Composition:
         """On a day, or on the last day before it that has a level; by default the last published one."""
@@ -64,16 +77,17 @@ class Composing(Service):
             ]
             return Composition(index, row.day, row.level, components)
 
-    def selections(self, index: str, day: DayLike | None = None, *, as_of: AsOf = None) -> list[SelectionMade]:
+    def selections(self, index: str, day: DayLike | None = None, *, as_of: AsOf = None) -> list[Selection]:
         """The recorded selections with their whole rankings: all, or that of one day."""
         with self._view(as_of) as view:
-            view.index(index)
+            aggregate = view.index(index)
             found = sorted(recorded_selections(view, index), key=lambda one: one.event.day)
             chosen = [one.event for one in found if day is None or one.event.day == a_day(day)]
             if day and not chosen:
                 days = some([str(one.event.day) for one in reversed(found)])
                 raise NotFoundError(f"{index} has no selection of {a_day(day)}. It has {days or 'none'}.")
-            return chosen
+            schedule = Schedule(Inputs(aggregate, Market(view), aggregate.definition.start, date.min))
+            return [Selection(**dict(one), superseded=not schedule.is_selection_day(one.day)) for one in chosen]
 
     def schedule(self, index: str, *, days: int = 366, as_of: AsOf = None) -> list[Happening]:
         """The rolls, reviews and amendments that follow the last published day, as far as the calendars reach."""

@@ -100,7 +100,8 @@ def selection(
     """Show a basket's selection, with its whole ranking."""
     found = console.ledger.selections(index, day, as_of=as_of)
     if day is None:
-        console.show([{"date": one.day, "outcome": one.summary()} for one in found], ["date", "outcome"])
+        rows = [{"date": one.day, "outcome": one.summary(), "superseded": one.superseded} for one in found]
+        console.show(rows, ["date", "outcome"])
         return
     ranking = found[0].model_dump()["ranking"]
     columns = [name for name in (ranking[0] if ranking else ()) if any(row[name] is not None for row in ranking)]

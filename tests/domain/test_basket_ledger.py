@@ -60,6 +60,33 @@ def test_a_late_dealing_opens_a_case_and_the_selection_stands_until_a_committee_
     assert last_level(selected) == "200.00"
 
 
+def test_a_selection_whose_day_an_amendment_took_away_is_marked_superseded(selected):
+    before, schedule = selected.ledger.position(), {"months": [4], "selection_day": 3, "adjustment_day": 4}
+    selected.approve(selected.ledger.amend("X", "2024-04-02", rules={"schedule": schedule}, reason="a day later"))
+    selected.ledger.publish(through=LAST)
+    assert last_level(selected) == "100.00"  # C comes in after it has doubled
+    assert [(one.day.day, one.superseded) for one in selected.ledger.selections("X")] == [(2, True), (3, False)]
+    assert not selected.ledger.selections("X", as_of=before)[0].superseded
+    for day, times in (([], 1), (["2024-04-02"], 1), (["2024-04-03"], 0)):
+        assert run_command(["selection", "X", *day, "--db", selected.ledger.name]).out.count("superseded") == times
+
+
+@pytest.mark.parametrize("selection", [None, {"method": "committee"}])
+def test_a_review_under_way_is_completed_with_its_cap_when_an_amendment_ends_the_reviews(desk, selection):
+    rules = """
+        methodology = "basket"
+        members = ["A", "B"]
+        schedule = { months = [4], selection_day = 2, adjustment_day = 3 }
+        selection = { method = "largest", universe = ["A", "B"], weights = ["80%", "20%"], cap = "60%" }
+    """
+    desk.define(definition(rules, start="2024-04-01"))
+    rows = [f"2024-04-0{day},A,{20 if day == 4 else 10},2\n2024-04-0{day},B,10,1" for day in (1, 2, 3, 4)]
+    desk.deliver("\n".join(["date,instrument,close,market_cap", *rows]))
+    desk.approve(desk.ledger.amend("X", "2024-04-03", rules={"schedule": None, "selection": selection}, reason="ends"))
+    assert [(one.day.day, one.kind) for one in desk.ledger.schedule("X")][-1] == (3, "adjustment")
+    assert last_level(desk) == "160.00"  # 60 × 2 + 40
+
+
 def test_a_case_sums_up_the_differences_of_each_selection_in_one_line(selected):
     selected.deliver(DEALINGS + "3,2024-03-01,D,buy,90000,shares")
     words = " ".join(run_command(["cases", 1, "--db", selected.ledger.name]).out.split())
