@@ -133,7 +133,14 @@ def _address(draft: Draft, name: str, when: When, field: str | None) -> tuple[st
             f"{name} is an index. A level is calculated, never corrected: correct the input that is wrong."
         )
     stream = stream_of(kind, name)
-    return stream, ONLY_FIELD.get(kind) or field or _only_field(draft, stream, a_day(when))
+    return stream, ONLY_FIELD.get(kind) or field or _only_field(draft, stream, _a_real_day(when))
+
+
+def _a_real_day(when: When) -> date:
+    """`a_day` lets the open ends of a period pass."""
+    if (day := a_day(when)) in (date.min, date.max):
+        raise RefusedError(f"{day} is not a day that a ledger can hold.")
+    return day
 
 
 def _only_field(draft: Draft, stream: str, day: date) -> str:
@@ -153,7 +160,7 @@ def _key(draft: Draft, stream: str, when: When, action: str | None) -> Key:
         return instant(parse_time(when) if isinstance(when, str) else when)
     if kind in (DEALINGS, LISTING):
         return a_text(str(when), "dealing's id") if kind == DEALINGS else ""
-    day = a_day(when)
+    day = _a_real_day(when)
     if (
         kind == CALENDAR
         and stream != stream_of(CALENDAR, WEEKDAYS)

@@ -61,7 +61,7 @@ class Journal(Service):
         as_of: AsOf = None,
     ) -> list[LogEntry]:
         """`kind` is an event type or a part of one, such as "restated". `since` and `until` are times of recording."""
-        wanted: list[ColumnElement[bool]] = [events.c.position > after]
+        wanted: list[ColumnElement[bool]] = [events.c.position > max(0, min(after, 2**62))]
         wanted += [events.c.actor == actor] if actor else []
         wanted += [events.c.stream == stream] if stream else []
         wanted += [events.c.type.in_(_types(kind))] if kind else []

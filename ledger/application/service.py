@@ -10,16 +10,18 @@ from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from functools import wraps
 from types import FunctionType
-from typing import Self, TypeAlias, TypeVar
+from typing import ParamSpec, Self, TypeAlias, TypeVar
 
 from domain.arithmetic import own_arithmetic
 from domain.errors import NotFoundError, RefusedError
 from domain.facts import INDEX
+from ledger.application.arguments import Parameters
 from ledger.intake.typed import parse_date, parse_number, parse_time
 from ledger.store.draft import Draft
 from ledger.store.store import Store
 from ledger.store.view import View
 
+P = ParamSpec("P")
 T = TypeVar("T")
 AsOf: TypeAlias = int | datetime | date | str | None
 """A position in the log, a time with an offset, or a date (its end, in UTC). None is now."""
@@ -30,15 +32,29 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 LONGEST_TEXT = 10_000
 
 
+def _guarded(method: Callable[P, T]) -> Callable[P, T]:
+    """Checks the arguments' types, and works in our own decimal context from reading them on."""
+    parameters = Parameters(method)
+
+    @wraps(method)
+    def guarded(*arguments: P.args, **options: P.kwargs) -> T:
+        parameters.check(arguments, options)
+        with own_arithmetic():
+            return method(*arguments, **options)
+
+    return guarded
+
+
 class Service:
     def __init_subclass__(cls) -> None:
-        """Every public method works in our own decimal context, from reading its arguments on."""
+        """Guards every public method."""
         for name, member in list(vars(cls).items()):
             if isinstance(member, staticmethod):
-                setattr(cls, name, staticmethod(_in_own_arithmetic(member.__func__)))
+                setattr(cls, name, staticmethod(_guarded(member.__func__)))
             elif isinstance(member, FunctionType) and not name.startswith("_"):
-                setattr(cls, name, _in_own_arithmetic(member))
+                setattr(cls, name, _guarded(member))
 
+    @_guarded
     def __init__(
         self,
         db: str | os.PathLike[str] | None = None,
@@ -51,6 +67,7 @@ class Service:
         self.actor = _actor(os.environ.get("INDEX_LEDGER_ACTOR") or _login() if actor is None else actor)
         self._progress: Progress = progress or (lambda task, done, total: None)
 
+    @_guarded
     def acting_as(self, actor: str) -> Self:
         """The same ledger, with another name on the events."""
         other = copy(self)
@@ -65,6 +82,7 @@ class Service:
     def exists(self) -> bool:
         return self._store.exists()
 
+    @_guarded
     def position(self, as_of: AsOf = None) -> int:
         """The length of the log, now or then."""
         with self._view(as_of) as view:
@@ -86,15 +104,6 @@ class Service:
 
     def _transact(self, plan: Callable[[Draft], T], create: bool = False, dry_run: bool = False) -> T:
         return self._store.transact(self.actor, plan, create, dry_run)
-
-
-def _in_own_arithmetic(method: Callable[..., T]) -> Callable[..., T]:
-    @wraps(method)
-    def shielded(*arguments: object, **options: object) -> T:
-        with own_arithmetic():
-            return method(*arguments, **options)
-
-    return shielded
 
 
 def _position(view: View, as_of: int | datetime | date | str) -> int:

@@ -105,6 +105,8 @@ class Database:
                 yield connection
         except DBAPIError as error:
             raise StorageError(explain(error, self.name, connected)) from error
+        except UnicodeEncodeError as error:  # half a surrogate pair, which no driver takes
+            raise RefusedError(f"{error.object[:80]!a} is not valid text.") from error
         except OSError as error:
             if connected:
                 raise
