@@ -82,7 +82,7 @@ class Publishing(Service):
         done: list[Publication] = []
         with Workers(self._store, jobs, cluster) as workers:
             with self._view() as view, collector_paused():
-                due, chosen = _due(view, a_day(through) if through else None, strict), chosen_indices(view, ids)
+                due, chosen = _due(view, None if through is None else a_day(through), strict), chosen_indices(view, ids)
                 named = workers.map(named_inputs, Draft(view, self.actor), chosen, brief=True)
                 dependencies = Dependencies(view, zip(chosen, named, strict=True))
                 waves = dependencies.waves(dependencies.with_underlying(chosen))

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from domain.errors import RefusedError
 from ledger.cli import output
-from ledger.cli.help import ByTopic, Whole
+from ledger.cli.help import ByTopic, Plain, Whole
 from ledger.cli.progress import ProgressLine
 from ledger.version import VERSION
 
@@ -50,7 +51,7 @@ Jobs = Annotated[int, option("Calculate in so many processes.", "--jobs", metava
 Cluster = Annotated[str | None, option("Calculate on this Dask cluster.", "--cluster", metavar="ADDRESS")]
 
 
-def group(help_text: str, cls: type[TyperGroup] = Whole, **more: Any) -> typer.Typer:
+def _group(help_text: str, cls: type[TyperGroup], **more: Any) -> typer.Typer:
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
     return typer.Typer(
         cls=cls,
@@ -63,7 +64,7 @@ def group(help_text: str, cls: type[TyperGroup] = Whole, **more: Any) -> typer.T
     )
 
 
-app = group(
+app = _group(
     "The system of record for rule-based financial indices. Start with `index-ledger demo`.",
     ByTopic,
     epilog="Exit status: 0 done; 1 found a difference, or stopped short; 2 refused, with nothing written.",
@@ -76,14 +77,36 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
+def _misplaced_format(name: str | None) -> None:
+    if name is not None:
+        raise RefusedError(f"--format goes after the command's name, as in `index-ledger status --format {name}`.")
+
+
+MisplacedFormat = Annotated[str | None, option("", "--format", hidden=True, callback=_misplaced_format)]
+
+
 @app.callback()
 def _before_the_command(
     context: typer.Context,
     db: Db = None,
     actor: Actor = None,
     version: Annotated[bool, option("Show the version.", "--version", callback=_version, is_eager=True)] = False,
+    format: MisplacedFormat = None,
 ) -> None:
-    context.obj = {"db": db, "actor": actor}
+    _remember(context, db, actor)
+
+
+def _remember(context: typer.Context, db: Db = None, actor: Actor = None) -> None:
+    """For the command that follows. The one nearest to it wins."""
+    given = {name: value for name, value in (("db", db), ("actor", actor)) if value is not None}
+    context.obj = (context.obj or {}) | given
+
+
+def group(name: str, help_text: str) -> typer.Typer:
+    """A command that has commands of its own."""
+    made = _group(help_text, Whole, callback=_remember)
+    app.add_typer(made, name=name)
+    return made
 
 
 class Console:
@@ -152,9 +175,8 @@ def command(
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         settings = {"ignore_unknown_options": negative_numbers}  # or -0.5 would be taken for an option
-        parent.command(name or function.__name__.replace("_", "-"), help=function.__doc__, context_settings=settings)(
-            run
-        )
+        typed = name or function.__name__.replace("_", "-")
+        parent.command(typed, cls=Plain, help=function.__doc__, context_settings=settings)(run)
         return function
 
     return register

@@ -3,11 +3,10 @@
 from typing import Annotated, Any
 
 from domain.errors import RefusedError
-from ledger.cli.app import Console, Day, DryRun, IndexId, Reason, app, argument, command, group, option
+from ledger.cli.app import Console, Day, DryRun, IndexId, Reason, argument, command, group, option
 from ledger.cli.case_text import show_case
 
-decide = group("Propose a committee's decision.")
-app.add_typer(decide, name="decide")
+decide = group("decide", "Propose a committee's decision.")
 
 Name = Annotated[str, argument("NAME", "An instrument or an index.")]
 Until = Annotated[str | None, option("The last day, for a period.", "--to", metavar="DATE")]

@@ -6,6 +6,7 @@ from domain.words import count, some
 from ledger.cli.app import AsOf, Console, Format, IndexId, argument, command, option
 from ledger.cli.case_text import print_case
 from ledger.cli.output import say
+from ledger.cli.sources import sources
 
 
 @command()
@@ -41,13 +42,13 @@ def catalogue(
 @command()
 def define(
     console: Console,
-    sources: Annotated[list[str], argument("ID|FILE...", "Ids from the catalogue, TOML files, or folders of them.")],
+    names: Annotated[list[str], argument("ID|FILE...", "Catalogue ids, TOML files or folders; - is standard input.")],
     reason: Annotated[
         str | None, option("Open a case to correct a recorded definition.", "--reason", metavar="TEXT")
     ] = None,
 ) -> None:
     """Record index definitions."""
-    defined = console.ledger.define(*sources, reason=reason)
+    defined = console.ledger.define(*sources(names), reason=reason)
     rows = [{"index": index, "outcome": outcome} for index, outcome in defined.outcomes.items()]
 
     def words() -> None:

@@ -1,16 +1,14 @@
 """import, alias and profiles."""
 
-import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
-from domain.errors import RefusedError
 from domain.words import count, some
-from ledger.cli.app import AsOf, Console, DryRun, app, argument, command, group, option
+from ledger.cli.app import AsOf, Console, DryRun, argument, command, group, option
 from ledger.cli.case_text import print_case
 from ledger.cli.output import paragraph, say, warn
+from ledger.cli.sources import sources
 from ledger.cli.warnings import print_warnings
-from ledger.intake import limits
-from ledger.intake.options import ReadOptions, Upload
+from ledger.intake.options import ReadOptions
 
 if TYPE_CHECKING:
     from ledger.application.importing import Imported, ImportedFile
@@ -94,20 +92,6 @@ def import_files(
         warn(f"Saved the profile {save_profile}. Next time, pass --profile {save_profile}.")
 
 
-def sources(files: list[str]) -> list[str | Upload]:
-    """The files named on a command line, with standard input for `-`."""
-    if "" in files:  # a shell variable that is not set would otherwise stand for this whole folder
-        raise RefusedError("A file's name is empty.")
-    if files.count("-") > 1:
-        raise RefusedError("Standard input can be read only once.")
-    if "-" in files and (sys.stdin is None or sys.stdin.isatty()):
-        raise RefusedError("Nothing is piped to standard input. Name a file, or pipe one in.")
-    return [
-        Upload("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1)) if file == "-" else file
-        for file in files
-    ]
-
-
 def _tell(done: "Imported") -> None:
     for file in done.files:
         names = some(file.instruments) if len(file.instruments) <= 3 else count(len(file.instruments), "instrument")
@@ -145,8 +129,7 @@ def profiles(console: Console, as_of: AsOf = None) -> None:
     console.show(data, ["profile", "options"], rows)
 
 
-alias = group("Record vendors' names for instruments.")
-app.add_typer(alias, name="alias")
+alias = group("alias", "Record vendors' names for instruments.")
 Alias = Annotated[str, argument("NAME", "The vendor's name, such as DFF.")]
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ledger.application.publishing import Publication
 
 _MOST_WAITS = 20
+_NO_INDEX = "The ledger has no index. Add one with `index-ledger define`."
 
 
 @command()
@@ -38,7 +39,7 @@ def publish(
             table(["index", "levels", "from", "to", "last level"], pick(fresh, columns[:5]))
         total = f"{count(sum(one.published for one in fresh), 'level')} of {count(len(fresh), 'index')}"
         if not done:
-            say("The ledger has no index. Add one with `index-ledger define`.")
+            say(_NO_INDEX)
         elif fresh:
             say(f"Dry run: {total} would go out." if dry_run else f"Published {total}.")
         else:
@@ -73,7 +74,7 @@ def status(console: Console, ids: IndexIds = None, as_of: AsOf = None) -> None:
             rows = pick(found.indices, ["index", "last_day", "last_level", "state", "open_cases", "waits_for"])
             table(["index", "last day", "level", "state", "cases", "next"], rows)
         else:
-            say("The ledger has no index. Add one with `index-ledger define`.")
+            say("The ledger had no index then." if as_of else _NO_INDEX)
         cases = some([str(number) for number in found.open_cases], 10) or "none"
         say(f"\nPosition {found.position}, recorded {when(found.recorded_at) or 'never'}. Open cases: {cases}.")
         if found.overdue_reviews:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from domain.words import count, period, some
 from ledger.cli.app import AsOf, Console, From, IndexId, To, argument, command, option
 from ledger.cli.output import paragraph, say, table
+from ledger.cli.sources import sources
 from ledger.intake.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ _TOLERANCE = "What still counts as equal: index points, or a share such as 1bp o
 def reconcile(
     console: Console,
     index: IndexId,
-    file: Annotated[str, argument("FILE", "Levels that someone else published, in any layout that import reads.")],
+    file: Annotated[str, argument("FILE", "Their levels, in any layout that import reads; - is standard input.")],
     tolerance: Annotated[str, option(_TOLERANCE, "--tolerance", metavar="X")] = "0",
     first: From = None,
     last: To = None,
@@ -49,7 +50,7 @@ def reconcile(
         encoding=encoding,
     )
     found = console.ledger.reconcile(
-        index, file, tolerance=tolerance, first=first, last=last, options=options, as_of=as_of
+        index, sources([file])[0], tolerance=tolerance, first=first, last=last, options=options, as_of=as_of
     )
     console.show({"ok": found.ok, **vars(found)}, _COLUMNS, found.days, lambda: _print(found))
     return int(not found.ok)

@@ -4,8 +4,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from ledger.cli.app import Console, app, argument, command, group, option
-from ledger.cli.output import say, warn
+from ledger.cli.app import Console, argument, command, group, option
+from ledger.cli.output import paragraph, say, warn
 
 
 class Role(StrEnum):
@@ -41,8 +41,7 @@ def serve(
     server.run()
 
 
-user = group("Give and revoke access to the console and the HTTP API.")
-app.add_typer(user, name="user")
+user = group("user", "Give and revoke access to the console and the HTTP API.")
 Name = Annotated[str, argument("NAME", "The name that goes on the user's events.")]
 
 
@@ -57,7 +56,7 @@ def add_user(
 
     def words() -> None:
         say(f"Added {added.name} as {added.role}. The token is shown this once:\n\n  {added.token}\n")
-        say("Paste it into the console's sign-in page, or send it as `Authorization: Bearer TOKEN`.")
+        paragraph("Paste it into the console's sign-in page, or send it as `Authorization: Bearer TOKEN`.")
 
     console.show(added, ["name", "role", "token"], [added], words)
 

@@ -58,6 +58,8 @@ def decode_text(content: bytes, name: str) -> str:
 
 
 def _moment(text: str) -> tuple[date, time | None]:
+    if not text.strip():
+        raise RefusedError("The date is empty. Write it as 2024-03-01.")
     orders = dates.orders_left([text])
     try:
         if len(orders) > 1:

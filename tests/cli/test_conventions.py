@@ -147,3 +147,42 @@ def test_a_table_fits_a_narrow_terminal(published, monkeypatch):
 
 def test_the_version_is_printed(cli):
     assert cli("--version").out.startswith("index-ledger 1.")
+
+
+def test_the_ledger_and_the_actor_can_be_named_between_a_group_and_its_command(cli):
+    cli("init --db a.db")
+    assert cli("--actor first --db b.db alias --db a.db add DFF EFFR").status == 0
+    assert cli("alias --actor second add FF EFFR --db a.db").status == 0
+    assert [entry["actor"] for entry in cli("log --db a.db --format json").json[1:]] == ["first", "second"]
+
+
+def test_a_format_before_the_command_is_told_where_it_goes(cli):
+    ran = cli("--format csv catalogue")
+    assert (ran.status, ran.out, "after the command's name" in ran.err) == (2, "", True)
+
+
+def test_an_unset_shell_variable_does_not_publish_all_that_is_due(published):
+    Path("a.csv").write_text(closes("A", {"2024-01-03": 110}))
+    published("import a.csv")
+    ran = published("publish --through ''")
+    assert (ran.status, ran.err) == (2, "The date is empty. Write it as 2024-03-01.\n")
+
+
+def test_a_definition_and_levels_to_reconcile_can_be_piped_in(published, monkeypatch):
+    def pipe(text):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+
+    pipe(published("catalogue BUNDLONG5").out)
+    assert published("define -").out == "Defined 1 index: BUNDLONG5.\n"
+    pipe("date,level\n2024-01-01,100.00\n2024-01-02,119.99\n")
+    assert published("reconcile X - --format json").json["compared"] == 2
+
+
+def test_status_before_the_first_index_does_not_say_that_there_is_none(published):
+    assert "had no index then" in published("status --as-of 2000-01-01").out
+
+
+def test_help_writes_arguments_as_the_manual_does(cli):
+    text = cli("publish --help").out
+    assert text.startswith("Usage: index-ledger publish [OPTIONS] [ID]...\n")
+    assert "\n  [ID]...  The indices." in text
