@@ -1,7 +1,7 @@
 """The log, for people to read."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime, time
 from typing import Any
 
 from sqlalchemy import ColumnElement, or_
@@ -12,8 +12,7 @@ from domain.facts import INDEX, LEVELS, SELECTIONS, stream_of
 from domain.words import suggestion
 from ledger.application.notes import oversight_streams
 from ledger.application.reading import KINDS
-from ledger.application.service import AsOf, Service, a_day
-from ledger.intake.typed import parse_time
+from ledger.application.service import AsOf, Service, a_time
 from ledger.store.recorder import head
 from ledger.store.tables import events
 from ledger.store.view import View
@@ -65,8 +64,8 @@ class Journal(Service):
         wanted += [events.c.actor == actor] if actor else []
         wanted += [events.c.stream == stream] if stream else []
         wanted += [events.c.type.in_(_types(kind))] if kind else []
-        wanted += [events.c.recorded_at >= _stamp(since, time.min)] if since else []
-        wanted += [events.c.recorded_at <= _stamp(until, time.max)] if until else []
+        wanted += [events.c.recorded_at >= timestamp(a_time(since, time.min))] if since else []
+        wanted += [events.c.recorded_at <= timestamp(a_time(until, time.max))] if until else []
         with self._view(as_of) as view:
             if index:
                 view.index(index)
@@ -105,12 +104,3 @@ def _types(kind: str) -> list[str]:
     if types := [name for name in EVENT_TYPES if kind.lower() in name]:
         return types
     raise RefusedError(f"No type of event is like {kind!r}. The types are {', '.join(sorted(EVENT_TYPES))}.")
-
-
-def _stamp(when: datetime | date | str, end_of_day: time) -> str:
-    when = parse_time(when) if isinstance(when, str) and ":" in when else when
-    if not isinstance(when, datetime):
-        when = datetime.combine(a_day(when), end_of_day, UTC)
-    if when.utcoffset() is None:
-        raise RefusedError("A time needs its offset, as in 2024-03-01T18:00+01:00.")
-    return timestamp(when.astimezone(UTC))

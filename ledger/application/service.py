@@ -107,22 +107,15 @@ class Service:
 
 
 def _position(view: View, as_of: int | datetime | date | str) -> int:
-    if isinstance(as_of, str):
-        text = as_of.strip()
-        as_of = (
-            int(text) if re.fullmatch(r"-?[0-9]{1,18}", text) else parse_time(text) if ":" in text else parse_date(text)
+    if isinstance(as_of, str) and re.fullmatch(r"-?[0-9]{1,18}", as_of := as_of.strip()):
+        as_of = int(as_of)
+    if not isinstance(as_of, int):
+        return view.position_at(a_time(as_of, time.max))
+    if not 0 <= as_of <= view.position:
+        raise NotFoundError(
+            f"There is no position {as_of}: the log ends at {view.position}. Dates are written 2024-03-01."
         )
-    if isinstance(as_of, int):
-        if not 0 <= as_of <= view.position:
-            raise NotFoundError(
-                f"There is no position {as_of}: the log ends at {view.position}. Dates are written 2024-03-01."
-            )
-        return as_of
-    if not isinstance(as_of, datetime):
-        as_of = datetime.combine(as_of, time.max, UTC)
-    if as_of.utcoffset() is None:
-        raise RefusedError("A time needs its offset, as in 2024-03-01T18:00+01:00.")
-    return view.position_at(as_of.astimezone(UTC))
+    return as_of
 
 
 def _login() -> str:
@@ -145,6 +138,16 @@ def a_day(day: DayLike) -> date:
     if found not in (date.min, date.max) and not 1800 < found.year < 2300:
         raise RefusedError(f"{found} is not a day that a ledger can hold. Write dates as 2024-03-01.")
     return found
+
+
+def a_time(when: datetime | date | str, time_of_day: time) -> datetime:
+    """In UTC. A date alone gets the given time of day."""
+    when = parse_time(when) if isinstance(when, str) and ":" in when else when
+    if not isinstance(when, datetime):
+        when = datetime.combine(a_day(when), time_of_day, UTC)
+    if when.utcoffset() is None:
+        raise RefusedError("A time needs its offset, as in 2024-03-01T18:00+01:00.")
+    return when.astimezone(UTC)
 
 
 def a_number(number: NumberLike) -> Decimal:

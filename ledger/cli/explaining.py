@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 from ledger.cli.app import AsOf, Console, IndexId, argument, command
-from ledger.cli.explanation_text import print_explanation, print_inputs, print_notes, print_terms, print_working
-from ledger.cli.output import paragraph, say
+from ledger.cli.explanation_text import print_explanation, print_moment
 
 if TYPE_CHECKING:
     from ledger.application.explaining import Explanation
@@ -23,7 +22,7 @@ def explain(console: Console, index: IndexId, when: When, as_of: AsOf = None) ->
     columns = _COLUMNS + _COLUMNS_OF_INPUTS
     if ":" in when:
         moment = console.ledger.explain_at(index, when, as_of=as_of)
-        console.show(moment, columns, _rows(moment), lambda: _print_moment(moment))
+        console.show(moment, columns, _rows(moment), lambda: print_moment(moment))
     else:
         close = console.ledger.explain(index, when, as_of=as_of)
         console.show(close, columns, _rows(close), lambda: print_explanation(close))
@@ -35,17 +34,3 @@ def _rows(found: "Explanation | IntradayExplanation") -> list[dict[str, Any]]:
     rows = [result | {"formula": found.formula, "numbers": found.numbers}, *map(vars, found.terms)]
     inputs = ({"symbol": one.role, "meaning": f"{one.instrument} {one.field}", **vars(one)} for one in found.inputs)
     return [*rows, *inputs]
-
-
-def _print_moment(found: "IntradayExplanation") -> None:
-    say(f"{found.index} at {found.time.isoformat()}: {'no level' if found.level is None else f'{found.level:f}'}")
-    paragraph(f"{found.name}; rulebook: {found.rulebook}", "  ", "")
-    paragraph(f"Status {found.status}: {found.status_meaning}.")
-    say(f"Replayed on the log up to event {found.position}. Rules: event {', '.join(map(str, found.rules_positions))}.")
-    print_working(found.section, found.formula, found.numbers, found.unrounded)
-    if found.level is not None:
-        paragraph(f"→ {found.level:f}, rounded {found.rounding}", "      ", "    ")
-    if found.terms:
-        print_terms(found.terms)
-    print_inputs(found.inputs)
-    print_notes(found.notes)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from domain import words
+
 _LISTED = 25
 _COUNTED = 1_000
 
@@ -61,5 +63,4 @@ def quoted(text: str) -> str:
 
 
 def some(items: Iterable[object], count: int = 8) -> str:
-    names = [shown(str(item), 120) for item in items]
-    return ", ".join(names[:count]) + (f" and {len(names) - count:,} more" if len(names) > count else "")
+    return words.some([shown(str(item), 120) for item in items], count)
