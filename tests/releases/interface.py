@@ -10,6 +10,10 @@ import typer
 from pydantic import BaseModel
 
 import ledger
+from ledger.application.live import LiveFeed, LiveUpdate, Tally
+from ledger.application.tick_intake import TicksTaken
+from ledger.audit.bundle.checking import BundleVerification
+from ledger.audit.exports import Export
 from ledger.cli.main import app
 from ledger.web import pages
 from ledger.web.app import create_app
@@ -19,7 +23,10 @@ LISTED = Path(__file__).with_name("interface.txt")
 
 
 def python_names():
-    results = {ledger.ReadOptions, ledger.Upload}
+    results = {ledger.ReadOptions, ledger.Upload, Export, BundleVerification, TicksTaken, LiveUpdate, Tally}
+    yield from (
+        f"LiveFeed.{name}" for name in ("deliver", "finish", "recorded_since", "indices") if hasattr(LiveFeed, name)
+    )
     for name in ledger.__all__:
         exported = getattr(ledger, name)
         yield f"class {name}"
@@ -33,6 +40,9 @@ def python_names():
                 signature = inspect.signature(member)
                 yield from parameters(f"Ledger.{name}", signature)
                 collect(signature.return_annotation, results)
+    for result in list(results):
+        for inner in fields(result).values():
+            collect(inner, results)
     for result in results:
         yield from (f"{result.__name__}.{field}" for field in fields(result))
 
@@ -67,7 +77,9 @@ def command_names(command, line):
     yield line
     arguments = [one for one in command.params if one.param_type_name == "argument"]
     yield from (f"{line} argument {place}" for place, _ in enumerate(arguments, 1))
-    yield from (f"{line} {flag}" for one in command.params if one not in arguments for flag in one.opts)
+    yield from (
+        f"{line} {flag}" for one in command.params if one not in arguments and not one.hidden for flag in one.opts
+    )
     for name, inner in getattr(command, "commands", {}).items():
         yield from command_names(inner, f"{line} {name}")
 
@@ -80,10 +92,24 @@ def route_names():
         for method, operation in operations.items():
             yield f"{method.upper()} {path}"
             yield from (f"{method.upper()} {path} takes {one['name']}" for one in operation.get("parameters", ()))
-    for name, schema in document["components"]["schemas"].items():
-        yield from (f"JSON {name}.{field}" for field in schema.get("properties", ()))
+            for verb, part in (("is sent", operation.get("requestBody")), ("answers", operation["responses"]["200"])):
+                for content in (part or {}).get("content", {}).values():
+                    found = json_fields(content.get("schema", {}), document["components"]["schemas"])
+                    yield from (f"{method.upper()} {path} {verb} {field}" for field in found)
     for router in pages.ROUTERS:
         yield from (f"{method} {route.path}" for route in router.routes for method in route.methods)
+
+
+def json_fields(schema, named):
+    """By their place in the JSON, since a schema's name is nothing that a program relies on."""
+    if "$ref" in schema:
+        schema = named[schema["$ref"].rpartition("/")[2]]
+    for inner in (*schema.get("anyOf", ()), schema.get("items"), schema.get("additionalProperties")):
+        if isinstance(inner, dict):
+            yield from json_fields(inner, named)
+    for name, inner in schema.get("properties", {}).items():
+        yield name
+        yield from (f"{name}.{field}" for field in json_fields(inner, named))
 
 
 def offered():

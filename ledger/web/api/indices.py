@@ -6,8 +6,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from domain.events.levels import Happening
-from domain.events.selections import SelectionMade
-from ledger.application.composition import Composition
+from ledger.application.composition import Composition, Selection
 from ledger.application.explaining import Explanation
 from ledger.application.reading import Level, LevelVersion
 from ledger.application.status import IndexStatus
@@ -111,6 +110,6 @@ def get_composition(
 @router.get("/indices/{id}/selections")
 def list_selections(
     read: Read, id: IndexId, day: str | None = None, offset: Offset = 0, limit: Limit = 20
-) -> Page[SelectionMade]:
+) -> Page[Selection]:
     """A basket's reviews, each with its whole ranking."""
     return read.page(read.ledger.selections(id, day, as_of=read.position), offset, limit)
