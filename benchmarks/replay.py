@@ -10,7 +10,7 @@ from pathlib import Path
 import orjson
 
 from benchmarks import data, peers
-from benchmarks.measuring import Bench, Result, command, must, timed
+from benchmarks.measuring import Bench, Cost, Result, command, must, timed
 from domain.calculation import calculate
 from ledger import Ledger
 from ledger.store.store import Store
@@ -79,14 +79,20 @@ def verify(bench: Bench) -> Iterator[Result]:
     published = [*map(str, loop())]
     for each, kind in ((10, "in families of ten"), (1, "each on its own underlying")):
         path = factor_ledger(bench, count, each)
-        (whole,) = bench.costs(lambda path=path: command(path, "verify", "--jobs", 1))
-        theirs, bare = bench.costs(
-            lambda: timed(peer), lambda: timed(lambda: [*map(str, loop())] == published), short=True
+        whole, theirs, bare = bench.costs(
+            partial(command, path, "verify", "--jobs", 1),
+            partial(_mean_of, 10, peer),
+            partial(_mean_of, 50, lambda: [*map(str, loop())] == published),
         )
         times = theirs.seconds * count / whole.seconds
         figures = f"{whole}, {times:.1f} × bt ({theirs.seconds * 1000:.0f} ms an index)"
         figures += f"; floor {theirs.seconds / bare.seconds:.0f} ×"
         yield Result(f"verify {count} factor indices of ten years, {kind}", figures, "8 × bt", times >= 8)
+
+
+def _mean_of(runs: int, work: Callable[[], object]) -> Cost:
+    """Over some seconds, like the command that it is held against."""
+    return Cost(sum(timed(work).seconds for _ in range(runs)) / runs, 0)
 
 
 def factor_ledger(bench: Bench, count: int, each: int = 10) -> Path:
