@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 demo: $(VENV)/has-product
 	@if [ -e ledger.db ]; then \
 		echo "ledger.db is there already, and stays as it is. Remove it to build the demo again."; \
-	else $(BIN)/index-ledger demo --db ledger.db; fi
+	else INDEX_LEDGER_DB=ledger.db $(BIN)/index-ledger demo; fi
 	@echo "To have the command in this shell:  . $(BIN)/activate"
 
 test: $(VENV)/has-test
