@@ -91,9 +91,7 @@ class Inputs:
                 if needed < other.definition.start:
                     raise self.nothing_recorded(instrument, field, needed)
                 if (last_day := other.last_day) and last_day < needed:
-                    raise StopError(
-                        f"The index {instrument} was terminated on {last_day}. Replace it, or terminate this index too."
-                    )
+                    raise underlying_terminated(instrument, last_day)
                 raise WaitingError(f"Waiting for the index {instrument} to be published through {needed}.")
         elif day > self.carry_through and not arrived:
             values = self.market.values(instrument, field, needed)
@@ -108,6 +106,10 @@ class Inputs:
             start = self.market.known.index(instrument).definition.start
             remedy = f"It is an index that starts on {start}. Correct the definition of {self.definition.id}."
         return StopError(f"{instrument} has no {field} on or before {day}. {remedy}")
+
+
+def underlying_terminated(index_id: str, last_day: date) -> StopError:
+    return StopError(f"The index {index_id} was terminated on {last_day}. Replace it, or terminate this index too.")
 
 
 class Feed:

@@ -31,6 +31,24 @@ def factor(leverage=2, underlying="A", threshold="25%", more="", **settings):
     return definition(f'{rules}reset_threshold = "{threshold}"\n{dedent(more)}', **settings)
 
 
+def insider_rules(members="AB"):
+    """A basket with one review a year: its selection on the second day of April, its adjustment on the third."""
+    return f"""
+    methodology = "basket"
+    members = {json.dumps(list(members))}
+    schedule = {{ months = [4], selection_day = 2, adjustment_day = 3 }}
+    [rules.selection]
+    method = "insider"
+    market = "official"
+    pool = 4
+    liquidity_days = 2
+    largest = 0
+    threshold_largest = 50000
+    threshold = 25000
+    quiet_months = 18
+"""
+
+
 def closes(instrument, by_day, field="close"):
     """CSV from {"2024-01-01": 100, ...}."""
     return "\n".join([f"date,instrument,{field}", *(f"{day},{instrument},{value}" for day, value in by_day.items())])

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 from domain.aggregates import Index
-from domain.arithmetic import own_arithmetic
 from domain.calendars import ONE_DAY, UNDERLYING
 from domain.decisions import Decision, Rebasing, decision_from
 from domain.definition import Amendment, Definition
@@ -194,7 +193,5 @@ def _check_with_the_rules(draft: Draft, index: str, decision: Decision) -> None:
     eve = decision.date - ONE_DAY
     published = levels.published_through(draft.view.connection, [index], draft.view.position).get(index, date.min)
     run, state = state_after(draft.view, index, eve, published)
-    with own_arithmetic():
-        objection = run.methodology(decision.date).objection(state, decision)
-    if objection:
+    if objection := run.methodology(decision.date).objection(state, decision):
         raise RefusedError(f"{index} cannot take the decision that {decision.in_words()}: {objection}")

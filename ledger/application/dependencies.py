@@ -1,13 +1,16 @@
 """Indices that are built on indices."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Self
 
 from domain.errors import RefusedError
 from domain.facts import INDEX
 from domain.knowledge import Knowledge
+from ledger.application.workers import Workers
+from ledger.store.draft import Draft
 
 
-def named_inputs(known: Knowledge, index_id: str) -> list[str]:
+def _named_inputs(known: Knowledge, index_id: str) -> list[str]:
     """The instruments, futures roots and rates that the index names."""
     index = known.index(index_id)
     others = {name for one in index.definition.versions for name in (*one.rules.futures_roots(), *one.rules.rates())}
@@ -15,14 +18,21 @@ def named_inputs(known: Knowledge, index_id: str) -> list[str]:
 
 
 class Dependencies:
-    def __init__(self, known: Knowledge, inputs: Iterable[tuple[str, list[str]]] = ()) -> None:
-        """`inputs` are those that workers have looked up already."""
-        self._known, self._inputs = known, dict(inputs)
+    def __init__(self, known: Knowledge) -> None:
+        self._known = known
         self._depths: dict[str, int] = {}
+        self._inputs: dict[str, list[str]] = {}
+
+    @classmethod
+    def looked_up(cls, workers: Workers, draft: Draft, index_ids: Sequence[str]) -> Self:
+        """By the workers, since loading thousands of definitions takes seconds."""
+        found = cls(draft)
+        found._inputs.update(zip(index_ids, workers.map(_named_inputs, draft, index_ids, brief=True), strict=True))
+        return found
 
     def inputs(self, index_id: str) -> list[str]:
         if index_id not in self._inputs:
-            self._inputs[index_id] = named_inputs(self._known, index_id)
+            self._inputs[index_id] = _named_inputs(self._known, index_id)
         return self._inputs[index_id]
 
     def underlying(self, index_id: str) -> list[str]:

@@ -16,7 +16,7 @@ from domain.facts import LEVELS, SERIES, Number, stream_of
 from domain.memory import collector_paused
 from domain.recording import batches
 from ledger.application.calendars import extend_calendars
-from ledger.application.dependencies import Dependencies, named_inputs
+from ledger.application.dependencies import Dependencies
 from ledger.application.replay import Order, Outcome, record_selections, replay, versions_read
 from ledger.application.service import DayLike, Service, a_day, chosen_indices
 from ledger.application.strictness import input_findings
@@ -83,8 +83,7 @@ class Publishing(Service):
         with Workers(self._store, jobs, cluster) as workers:
             with self._view() as view, collector_paused():
                 due, chosen = _due(view, None if through is None else a_day(through), strict), chosen_indices(view, ids)
-                named = workers.map(named_inputs, Draft(view, self.actor), chosen, brief=True)
-                dependencies = Dependencies(view, zip(chosen, named, strict=True))
+                dependencies = Dependencies.looked_up(workers, Draft(view, self.actor), chosen)
                 waves = dependencies.waves(dependencies.with_underlying(chosen))
             parts = [part for wave in waves for part in batches(wave, INDICES_A_COMMIT)]
             year = max(clock.today().year, due.through.year if through else 0)

@@ -8,6 +8,7 @@ from typing import Literal
 
 from domain.facts import INDEX, LEVELS, Number, stream_of
 from domain.impact import Difference
+from domain.inputs import underlying_terminated
 from domain.words import count
 from ledger.application.complaints import complaints_of
 from ledger.application.publishing import Due
@@ -96,5 +97,5 @@ def _next(view: View, index_id: str, published: date) -> tuple[State, str]:
         return "terminated", f"Terminated; its last day is {last_day}."
     for name in filter(partial(view.has, INDEX), sorted(view.index(index_id).priced())):
         if (ended := view.index(name).last_day) and ended <= published:
-            return "stopped", f"The index {name} was terminated on {ended}. Replace it, or terminate this index too."
+            return "stopped", str(underlying_terminated(name, ended))
     return "current", "Waiting for the next close."

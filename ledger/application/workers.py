@@ -4,11 +4,13 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from math import ceil
 from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
 from domain.errors import LedgerError, RefusedError, StorageError
 from domain.events.base import Event, Recorded
 from domain.memory import collector_paused
+from domain.recording import batches
 from ledger.store.draft import Draft
 from ledger.store.store import Store
 from ledger.version import VERSION
@@ -52,23 +54,27 @@ class Workers:
             self._pool.start()
 
     def map(self, task: Task[T, R], draft: Draft, items: Sequence[T], brief: bool = False) -> Iterator[R]:
-        """The task's result for each item, in order, on what the draft knows. A `brief` task goes in large shares."""
+        """The task's result for each item, in order, on what the draft knows.
+
+        A `brief` task goes in one share for each worker, since a share costs as much as ten of its items.
+        """
         if self._pool is None or (len(items) < 2 and not self._cluster):
             yield from _run(task, draft, items)
             return
         work = _Work(task, self._location, draft.view.position, draft.view.root(), list(draft.pending), VERSION)
-        for results in self._pool.map(work, list(_shares(items, self._pool.size, brief))):
+        count = self._pool.size
+        shares = batches(items, ceil(len(items) / count) or 1) if brief else _shares(items, count)
+        for results in self._pool.map(work, list(shares)):
             if isinstance(results, LedgerError):
                 raise results
             yield from results
 
 
-def _shares(items: Sequence[T], workers: int, brief: bool) -> Iterator[Sequence[T]]:
-    """Smaller towards the end, so that the workers finish together. But a share costs as much as ten brief items."""
+def _shares(items: Sequence[T], workers: int) -> Iterator[Sequence[T]]:
+    """Smaller towards the end, so that the workers finish together."""
     start = 0
     while start < len(items):
         size = min(LARGEST_BATCH, max((len(items) - start) // (2 * workers), len(items) // (20 * workers), 1))
-        size = -(-len(items) // workers) if brief else size
         yield items[start : start + size]
         start += size
 

@@ -17,7 +17,7 @@ from domain.errors import LedgerError, RefusedError, StorageError
 from domain.events.base import timestamp
 from domain.facts import INDEX, LEVELS, kind_of, name_of, stream_of
 from ledger.application.cases import CASE
-from ledger.application.dependencies import Dependencies, named_inputs
+from ledger.application.dependencies import Dependencies
 from ledger.application.service import Service, chosen_indices
 from ledger.application.workers import Workers
 from ledger.audit.approvals import check_approvals
@@ -112,8 +112,8 @@ class Verifying(Service):
         check([(stream, False) for stream in streams if kind_of(stream) != LEVELS], "Comparing")
         order = sorted(published)
         with suppress(Exception):  # the order only saves time, and whatever upsets it shows in the checks
-            named = zip(order, workers.map(named_inputs, draft, order, brief=True), strict=True)
-            order = [index for wave in Dependencies(view, named).waves(published) for index in wave]
+            waves = Dependencies.looked_up(workers, draft, order).waves(published)
+            order = [index for wave in waves for index in wave]
         check([(stream_of(LEVELS, index), not found.faults and index in chosen) for index in order], "Replaying")
         found.faults += [] if found.faults else check_counts(view, counts)
         # Replay finds its facts through the projections, so it means nothing unless they are right.

@@ -22,22 +22,9 @@ from tests.audit.tampering import (
     sql,
     without,
 )
-from tests.support import Desk, closes, definition, factor
+from tests.support import Desk, closes, definition, factor, insider_rules
 
-BASKET = """
-    methodology = "basket"
-    members = ["A", "B"]
-    schedule = { months = [4], selection_day = 2, adjustment_day = 3 }
-    [rules.selection]
-    method = "insider"
-    market = "official"
-    pool = 4
-    liquidity_days = 2
-    largest = 0
-    threshold_largest = 50000
-    threshold = 25000
-    quiet_months = 18
-"""
+BASKET = insider_rules()
 DEALINGS = "id,date,instrument,side,value,kind\n"
 
 

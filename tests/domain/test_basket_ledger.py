@@ -3,22 +3,9 @@
 import pytest
 
 from ledger import RefusedError
-from tests.support import closes, definition, run_command
+from tests.support import closes, definition, insider_rules, run_command
 
-RULES = """
-    methodology = "basket"
-    members = ["A", "B"]
-    schedule = { months = [4], selection_day = 2, adjustment_day = 3 }
-    [rules.selection]
-    method = "insider"
-    market = "official"
-    pool = 4
-    liquidity_days = 2
-    largest = 0
-    threshold_largest = 50000
-    threshold = 25000
-    quiet_months = 18
-"""
+RULES = insider_rules()
 DEALINGS = "id,date,instrument,side,value,kind\n"
 LAST = "2024-04-04"
 

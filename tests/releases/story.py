@@ -9,22 +9,9 @@ from tempfile import TemporaryDirectory
 from ledger import Ledger, ReadOptions
 from ledger.store.schema import FORMAT
 from tests.faults import market
-from tests.support import Desk, closes, definition, factor, run_command
+from tests.support import Desk, closes, definition, factor, insider_rules, run_command
 
-INSIDER = """
-    methodology = "basket"
-    members = ["P", "Q"]
-    schedule = { months = [4], selection_day = 2, adjustment_day = 3 }
-    [rules.selection]
-    method = "insider"
-    market = "official"
-    pool = 4
-    liquidity_days = 2
-    largest = 0
-    threshold_largest = 50000
-    threshold = 25000
-    quiet_months = 18
-"""
+INSIDER = insider_rules("PQ")
 
 
 def five_methodologies(desk, folder):

@@ -102,7 +102,6 @@ def _case(visit: Visit, number: int, refusal: RefusedError | None = None, form: 
         refusal,
         home=f"/cases/{number}",
         case=case,
-        overtaken=case.overtaken,
         shown=shown,
         chart=[one.stored() for one in days],
         notices=visit.ledger.notices(case=number, as_of=position) if case.status == "approved" else [],

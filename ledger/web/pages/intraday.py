@@ -26,13 +26,12 @@ def intraday_page(visit: Visiting, index: str) -> Response:
     resets = [one for one in ledger.happenings(index, as_of=position) if one.kind in _RESETS and one.time]
     reset_days = list(dict.fromkeys(one.day for one in reversed(resets)))[:8]
     shared: dict[str, Any] = {"reset_days": reset_days, "meanings": statuses.MEANINGS}
-    if not any(
-        version.live for version in Definition.model_validate(ledger.definition(index, as_of=position)).versions
-    ):
+    definition = Definition.model_validate(ledger.definition(index, as_of=position))
+    if not any(version.live for version in definition.versions):
         return index_page(visit, index, "intraday", closes_only=True, **shared)
     try:
         asked = visit.asked("day")
-        day = a_day(asked) if asked else _latest_day(visit, index)
+        day = a_day(asked) if asked else _latest_day(visit, definition)
         replay = ledger.replay_intraday(index, day, interval=visit.asked("interval"), as_of=position)
     except RefusedError as refusal:
         return index_page(visit, index, "intraday", refusal, **shared)
@@ -62,19 +61,19 @@ def _last_close(visit: Visit, index: str, otherwise: date) -> date:
     return visit.site.overview([index], visit.position).status.indices[0].last_day or otherwise
 
 
-def _latest_day(visit: Visit, index: str) -> date:
+def _latest_day(visit: Visit, definition: Definition) -> date:
     """Of the last tick of what the index holds, or else its last published day."""
     ledger, position = visit.ledger, visit.position
-    definition, days = ledger.definition(index, as_of=position), []
+    index, days = definition.id, []
     try:
         held = ledger.composition(index, as_of=position)
     except RefusedError:
-        return _last_close(visit, index, a_day(definition["start"]))
+        return _last_close(visit, index, definition.start)
     for component in held.components:
         stream = stream_of(TICKS, component.instrument)
         for entry in ledger.log(stream=stream, kind="ticks-recorded", newest_first=True, limit=1, as_of=position):
             last_tick = sum(ledger.event(entry.position)[1]["gaps"])
-            days.append(moment(last_tick, ZoneInfo(definition["timezone"])).date())
+            days.append(moment(last_tick, ZoneInfo(definition.timezone)).date())
     return max(days, default=held.date)
 
 
